@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from ..linalg import Array, gram, positive_factor, simplex_shift, trace_output
+from ..threads import eigh_stack
 
 # %% ../../nbs/projection/constraints.ipynb #b68d714f
 @dataclass(frozen=True)
@@ -50,6 +51,11 @@ class Constraint:
         return self.level * self.d_in
 
     @property
+    def diameter(self) -> float:
+        """No two physical stacks are further apart than √2 times their trace."""
+        return 1.415 * self.trace
+
+    @property
     def target(self) -> Array:
         """The marginal of a physical stack."""
         return self.level * np.eye(self.d_in)
@@ -59,11 +65,16 @@ class Constraint:
         total: Array = trace_output(stack, self.d_out, self.d_in).sum(axis=0)
         return total
 
+    def diagonal_tiles(self, stack: Array) -> Array:
+        """A view of the entries of a contiguous stack that I ⊗ Λ touches."""
+        grid = stack.reshape(-1, self.d_out, self.d_in, self.d_out, self.d_in)
+        tiles: Array = np.einsum("baiaj->baij", grid)
+        return tiles
+
     def add(self, stack: Array, multiplier: Array) -> Array:
         """X + I ⊗ Λ in every block, as a new array."""
         result = np.array(stack, dtype=complex, order="C")
-        tiles = result.reshape(-1, self.d_out, self.d_in, self.d_out, self.d_in)
-        np.einsum("baiaj->baij", tiles)[...] += multiplier
+        self.diagonal_tiles(result)[...] += multiplier
         return result
 
     def multiply(self, multiplier: Array, factor: Array) -> Array:
@@ -95,7 +106,7 @@ def project_affine(stack: Array, constraint: Constraint) -> Array:
 # %% ../../nbs/projection/constraints.ipynb #be2bc619
 def cone_factor(stack: Array, trace: float | None = None) -> Array:
     """A factor of the nearest positive stack, of the given total `trace` if there is one."""
-    values, vectors = np.linalg.eigh(stack)
+    values, vectors = eigh_stack(stack)
     if trace is not None:
         values = values + simplex_shift(values, trace)
     return positive_factor(values, vectors)

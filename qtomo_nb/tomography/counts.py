@@ -7,9 +7,10 @@ __all__ = ['Column', 'protect', 'unprotect', 'Counts', 'label_columns', 'describ
 
 # %% ../../nbs/tomography/counts.ipynb #39a6822b
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import Any, Literal, TypeAlias
 from urllib.parse import quote, unquote
 
@@ -24,8 +25,7 @@ Column: TypeAlias = Literal["preparation", "measurement", "outcome"]
 # %% ../../nbs/tomography/counts.ipynb #54bfaaa5
 def protect(labels: Sequence[str]) -> list[str]:
     """Spell a column of labels so that a spreadsheet neither converts nor evaluates them."""
-    words = all(re.fullmatch("[A-Za-z]{1,3}|[XYZ]+", label) for label in labels)
-    if words:
+    if all(re.fullmatch("[XYZ]+|[HVDARL]+", label) for label in labels):
         return list(labels)
     breaks = re.compile(r"[%;,\"\x00-\x1f]")
     return [f"[{breaks.sub(lambda found: quote(found[0]), label)}]" for label in labels]
@@ -180,6 +180,16 @@ class Coded:
         index: dict[str, int] = {}
         codes = np.fromiter((index.setdefault(cell, len(index)) for cell in cells), np.int32)
         return cls(list(index), codes)
+
+    def where(self, test: Callable[[str], object]) -> Array:
+        """Which rows pass `test`. It is called once for each distinct label."""
+        return np.array([bool(test(label)) for label in self.labels], dtype=bool)[self.codes]
+
+    def take(self, rows: Array) -> "Coded":
+        """The column in these rows, without the labels that no longer occur."""
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.labels)) > 0
+        return Coded(list(compress(self.labels, used)), np.cumsum(used, dtype=np.int32)[codes] - 1)
 
     def renamed(self, names: Sequence[str]) -> "Coded":
         """The column with each label renamed. Equal names merge, and the result is sorted."""

@@ -22,8 +22,8 @@ from .model import Model
 class _Point:
     """A physical factor E, with the probabilities and derivatives there."""
 
-    def __init__(self, model: Model, counts: Array, factor: Array) -> None:
-        self.factor, self.constraint = factor, (constraint := model.constraint)
+    def __init__(self, model: Model, counts: Array, constraint: Constraint, factor: Array) -> None:
+        self.factor, self.constraint = factor, constraint
         # A probability below the rounding error of its own computation could come out negative.
         self.probabilities = np.maximum(model.probabilities(gram(factor)), EPSILON)
         self.gradient = model.operator_sum(counts / self.probabilities)
@@ -49,7 +49,8 @@ def _direction(point: _Point, steps: _Steps) -> Array:
     """The slope times the inverse curvature, by the two-loop recursion of L-BFGS."""
     damping = _DAMPING * _mean_eigenvalue(point.constraint) * np.eye(point.constraint.size)
     even_out = np.linalg.inv(gram(dagger(point.factor)) + damping)
-    direction, weights = point.slope, []
+    direction: Array = point.slope
+    weights = []
     for step, drop in reversed(steps):
         weights.append(inner(step, direction) / inner(step, drop))
         direction = direction - weights[-1] * drop
@@ -69,7 +70,8 @@ def _climb(model: Model, counts: Array, point: _Point, direction: Array) -> _Poi
     shots = counts.sum(axis=1, keepdims=True)
     noise, promised = 4 * EPSILON * shots.sum(), inner(point.slope, direction)
     for length in 0.5 ** np.arange(30):
-        trial = _Point(model, counts, rescale(point.factor + length * direction, model.constraint))
+        factor = rescale(point.factor + length * direction, point.constraint)
+        trial = _Point(model, counts, point.constraint, factor)
         new, old = trial.probabilities, point.probabilities
         gain = np.sum(counts * np.log(new / old) - shots * (new - old))
         if gain > 1e-4 * length * promised - noise:
@@ -87,12 +89,17 @@ class Maximum:
 
 
 def maximise_likelihood(
-    model: Model, counts: Array, *, max_iter: int = 10_000, progress: bool | None = None
+    model: Model,
+    counts: Array,
+    constraint: Constraint | None = None,
+    *,
+    max_iter: int = 10_000,
+    progress: bool | None = None,
 ) -> Maximum:
     """The physical stack under which `counts`, one row per setting, are most probable."""
-    constraint, tol = model.constraint, max(1e-3, 1e-9 * counts.sum())
+    constraint, tol = constraint or model.constraint, max(1e-3, 1e-9 * counts.sum())
     identity = np.broadcast_to(np.eye(constraint.size, dtype=complex), constraint.shape)
-    point = _Point(model, counts, np.sqrt(_mean_eigenvalue(constraint)) * identity)
+    point = _Point(model, counts, constraint, np.sqrt(_mean_eigenvalue(constraint)) * identity)
     gaps = [point.gap()]
     steps: _Steps = deque(maxlen=_MEMORY)
     with progress_bar("maximum likelihood", progress) as bar:

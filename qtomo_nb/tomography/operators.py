@@ -26,16 +26,16 @@ Option: TypeAlias = Literal["states", "measurements"]
 # %% ../../nbs/tomography/operators.ipynb #d1aad982
 Entry: TypeAlias = dict[str, Array]
 
-_KETS = {"0": [1, 0], "1": [0, 1], "+": [1, 1], "r": [1, 1j], "-": [1, -1], "l": [1, -1j]}
+_KETS = np.array([[1, 0], [0, 1], [1, 1], [1, 1j], [1, -1], [1, -1j]])
 _PROJECTORS = {
-    token: gram(np.array(ket, dtype=complex)[:, None]) / np.count_nonzero(ket)
-    for token, ket in _KETS.items()
+    token: gram(ket[:, None]) / np.count_nonzero(ket)
+    for token, ket in zip("01+r-l", _KETS, strict=True)
 }
 BUILT_IN: dict[Option, dict[str, Entry]] = {
     "states": {token: {"": projector} for token, projector in _PROJECTORS.items()},
     "measurements": {
         basis: {"0": _PROJECTORS[plus], "1": _PROJECTORS[minus]}
-        for basis, (plus, minus) in {"X": "+-", "Y": "rl", "Z": "01"}.items()
+        for basis, plus, minus in [("X", "+", "-"), ("Y", "r", "l"), ("Z", "0", "1")]
     },
 }
 
