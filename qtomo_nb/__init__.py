@@ -1,17 +1,71 @@
 """Quantum tomography with the exact, certified projection."""
 
-import re
-from importlib import import_module
-from pathlib import Path
-from typing import Any
+from qtomo_nb.diagnostics import ConventionWarning, ConvergenceWarning
+from qtomo_nb.paper.inputs import noisy_channel, noisy_povm
+from qtomo_nb.plots.bloch import plot_bloch
+from qtomo_nb.plots.matrices import (
+    plot_assignment,
+    plot_chi,
+    plot_choi,
+    plot_effect,
+    plot_ptm,
+    plot_state,
+)
+from qtomo_nb.projection.front import (
+    project_channel,
+    project_instrument,
+    project_povm,
+    project_state,
+)
+from qtomo_nb.projection.hip import HIPOptions
+from qtomo_nb.projection.result import Projection
+from qtomo_nb.quantum.diamond import diamond_distance
+from qtomo_nb.quantum.exchange import to_qiskit, to_qutip
+from qtomo_nb.quantum.gates import gate
+from qtomo_nb.quantum.metrics import average_gate_fidelity, fidelity
+from qtomo_nb.quantum.objects import POVM, Channel, State
+from qtomo_nb.tomography.counts import Counts
+from qtomo_nb.tomography.fit import detector_tomography, process_tomography, state_tomography
+from qtomo_nb.tomography.qiskit_counts import counts_from_qiskit
+from qtomo_nb.tomography.reading import read_counts
+from qtomo_nb.tomography.result import Fit
+from qtomo_nb.tomography.simulation import simulate_counts
 
 __version__ = "0.1.0"
 
-
-def __getattr__(name: str) -> Any:
-    root = Path(__file__).parent
-    for path in sorted(root.rglob("*.py")):
-        if re.search(rf"^(def|class) {name}\b", path.read_text(), re.MULTILINE):
-            module = ".".join(path.relative_to(root.parent).with_suffix("").parts)
-            return getattr(import_module(module), name)
-    raise AttributeError(name)
+__all__ = [
+    "Channel",
+    "ConventionWarning",
+    "ConvergenceWarning",
+    "Counts",
+    "Fit",
+    "HIPOptions",
+    "POVM",
+    "Projection",
+    "State",
+    "average_gate_fidelity",
+    "counts_from_qiskit",
+    "detector_tomography",
+    "diamond_distance",
+    "fidelity",
+    "gate",
+    "noisy_channel",
+    "noisy_povm",
+    "plot_assignment",
+    "plot_bloch",
+    "plot_chi",
+    "plot_choi",
+    "plot_effect",
+    "plot_ptm",
+    "plot_state",
+    "process_tomography",
+    "project_channel",
+    "project_instrument",
+    "project_povm",
+    "project_state",
+    "read_counts",
+    "simulate_counts",
+    "state_tomography",
+    "to_qiskit",
+    "to_qutip",
+]

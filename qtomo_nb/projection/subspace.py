@@ -102,8 +102,9 @@ class Subspace:
         values = point.values[0]
         below = self._nodes + drift < min(values[0], 0)
         gaps = abs(values[:, None]) - (self._nodes[below] + drift)
-        mean: Array = (1 / gaps) @ (self._weights[below] / self._weights[below].sum())
-        return mean * np.maximum(values, 0)
+        shares = self._weights[below] / self._weights[below].sum()
+        means: Array = (1 / gaps) @ shares * np.maximum(values, 0)
+        return means
 
     def _shifted_matrix(self, multiplier: Array, dtype: type) -> Array:
         if self._filter_matrix is None or self._filter_matrix.dtype != dtype:
