@@ -11,6 +11,7 @@ from qtomo_nb.plots.matrices import (
     plot_ptm,
     plot_state,
 )
+from qtomo_nb.plots.quality import plot_convergence, plot_residuals, plot_spectrum
 from qtomo_nb.projection.front import (
     project_channel,
     project_instrument,
@@ -55,8 +56,11 @@ __all__ = [
     "plot_bloch",
     "plot_chi",
     "plot_choi",
+    "plot_convergence",
     "plot_effect",
     "plot_ptm",
+    "plot_residuals",
+    "plot_spectrum",
     "plot_state",
     "process_tomography",
     "project_channel",
