@@ -1,8 +1,11 @@
+import os
+import shutil
 from pathlib import Path
 
 import pytest
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
 
 
 @pytest.fixture(scope="session")
@@ -11,3 +14,24 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("the measured data are not beside the checkout, in ../shared")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def copy_project():
+    """A function that copies the sources, without what tools have made of them, to a folder."""
+    made = (ROOT / ".gitignore").read_text().split()
+    ignore = shutil.ignore_patterns(".git", "pages", *(Path(pattern).name for pattern in made))
+    return lambda folder: shutil.copytree(ROOT, folder, ignore=ignore)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium, driven by Playwright."""
+    from playwright.sync_api import sync_playwright
+
+    names = "chromium", "chromium-browser", "google-chrome"
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)

@@ -1,0 +1,1 @@
+"""Build the site and README.md from the notebooks. Run from the root of the project."""

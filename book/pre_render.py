@@ -1,0 +1,119 @@
+"""Write the site's pages to pages/, from the notebooks and the package's docstrings."""
+
+import ast
+import base64
+import shutil
+import sys
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_raw_cell
+
+from book.api import api_markdown
+from book.notebooks import NOTEBOOKS, display_size, notebook_paths, png_of, visible_cells
+
+PAGES = Path("pages")
+API_PAGE = Path("reference/api.ipynb")
+CELL_OPTIONS = {"echo", "output", "code-fold", "code-summary", "fig-cap"}
+
+
+def listed_pages(entry: Any) -> Iterator[Path]:
+    """The pages under an entry of the sidebar."""
+    if isinstance(entry, str):
+        yield Path(entry).relative_to(PAGES)
+    else:
+        for child in [entry["href"]] if "href" in entry else entry["contents"]:
+            yield from listed_pages(child)
+
+
+def sidebar_problems(pages: list[Path]) -> list[str]:
+    config = yaml.safe_load(Path("_quarto.yml").read_text(encoding="utf-8"))
+    listed = list(listed_pages(config["website"]["sidebar"]))
+    return [
+        f"{NOTEBOOKS / page} {cause}"
+        for cause, group in (
+            ("is missing from the sidebar in _quarto.yml", set(pages) - set(listed)),
+            ("is in the sidebar but does not exist", set(listed) - set(pages)),
+            ("is in the sidebar twice", {page for page in listed if listed.count(page) > 1}),
+        )
+        for page in sorted(group)
+    ]
+
+
+def split_heading(path: Path, text: str) -> tuple[dict[str, str], str]:
+    """Take the title and the one-line summary from the top of the first cell."""
+    title, _, rest = text.strip().partition("\n")
+    if not title.startswith("# "):
+        sys.exit(f"{path} must begin with a Markdown cell that holds '# Title'.")
+    front = {"title": title[2:]}
+    if rest.lstrip().startswith("> "):
+        summary, _, rest = rest.lstrip().partition("\n\n")
+        front["description"] = " ".join(line.lstrip("> ") for line in summary.splitlines())
+    return front, rest
+
+
+def only_imports(source: str) -> bool:
+    try:
+        return all(isinstance(n, ast.Import | ast.ImportFrom) for n in ast.parse(source).body)
+    except SyntaxError:  # a magic or a shell command
+        return False
+
+
+def sized(output: dict[str, Any], description: str) -> Any:
+    """The output, with a picture turned into HTML that states its size."""
+    if (png := png_of(output)) is None:
+        return nbformat.from_dict(output)
+    width, height = display_size(png)
+    image = (
+        f'<img class="plot" width="{width}" height="{height}" alt="{escape(description)}" '
+        f'src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+    )
+    return nbformat.v4.new_output("display_data", {"text/html": image})
+
+
+def code_cells(cell: Any, title: str) -> list[Any]:
+    exported = bool(cell.directives_.keys() & {"export", "exporti", "exports"})
+    options = {key: value for key, value in cell.directives_.items() if key in CELL_OPTIONS}
+    if exported and only_imports(cell.source):
+        options = {"code-fold": "true", "code-summary": "Imports"} | options
+    header = "".join(f"#| {key}: {value}\n" for key, value in options.items())
+    code = new_code_cell(header + cell.source)
+    description = cell.directives_.get("fig-alt", f"A figure of “{title}”, described in the text")
+    code.outputs = [sized(output, description) for output in cell.get("outputs", [])]
+    if exported:
+        return [new_markdown_cell("::::: {.exported}"), code, new_markdown_cell(":::::")]
+    return [code]
+
+
+def write_page(page: Path) -> None:
+    first, *others = visible_cells(NOTEBOOKS / page)
+    front, opening = split_heading(NOTEBOOKS / page, first.source)
+    cells = [new_raw_cell(f"---\n{yaml.safe_dump(front)}---"), new_markdown_cell(opening)]
+    for cell in others:
+        if cell.cell_type == "code":
+            cells += code_cells(cell, front["title"])
+        else:
+            cells.append(new_markdown_cell(cell.source, attachments=cell.get("attachments", {})))
+    if page == API_PAGE:
+        cells.append(new_markdown_cell(api_markdown()))
+    nbformat.write(new_notebook(cells=cells), PAGES / page)
+
+
+def main() -> None:
+    pages = [path.relative_to(NOTEBOOKS) for path in notebook_paths()]
+    if problems := sidebar_problems(pages):
+        sys.exit("\n".join(problems))
+    shutil.rmtree(PAGES, ignore_errors=True)
+    # Data files come along, because pages link to them.
+    shutil.copytree(NOTEBOOKS, PAGES, ignore=shutil.ignore_patterns("*.ipynb", ".*"))
+    (PAGES / ".gitignore").write_text("*\n")
+    for page in pages:
+        write_page(page)
+
+
+if __name__ == "__main__":
+    main()
