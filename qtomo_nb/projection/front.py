@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..diagnostics import ConvergenceWarning, progress_bar, warn
-from ..linalg import Array, dagger, norm
+from ..linalg import Array, dagger, distance, norm
 from .constraints import Constraint
 from .hip import HIPOptions, solve_hip
 from qtomo_nb.projection.methods import (
@@ -44,16 +44,13 @@ from ..quantum.validation import Dims
 _LARGEST_NORM = 1e100  # squares of anything much larger overflow
 
 
-def _strips(stack: Array) -> list[slice]:
-    return [slice(row, row + 64) for row in range(0, stack.shape[1], 64)]
-
-
 def _hermitian_input(stack: Array) -> Array:
     """The Hermitian part, which is the input itself if that is exactly Hermitian."""
     size = norm(stack)
     if not size <= _LARGEST_NORM:
         raise ValueError(f"The input's norm is above {_LARGEST_NORM:g}, too large to project.")
-    skew = np.hypot.reduce([norm(stack[:, s] - dagger(stack[..., s])) for s in _strips(stack)]) / 2
+    strips = [slice(row, row + 64) for row in range(0, stack.shape[1], 64)]
+    skew = np.hypot.reduce([norm(stack[:, s] - dagger(stack[..., s])) for s in strips]) / 2
     if skew == 0:
         return np.ascontiguousarray(stack)
     if skew > 1e-10 * size:
@@ -62,7 +59,7 @@ def _hermitian_input(stack: Array) -> Array:
             "That part does not affect the projection, and was dropped."
         )
     hermitian = np.empty(stack.shape, complex)
-    for strip in _strips(stack):
+    for strip in strips:
         hermitian[:, strip] = (stack[:, strip] + dagger(stack[..., strip])) / 2
     return hermitian
 
@@ -103,10 +100,9 @@ def _project(
             + ". A larger max_iter or a looser tol may help.",
             ConvergenceWarning,
         )
-    moves = [norm(solution.stack[:, strip] - stack[:, strip]) for strip in _strips(stack)]
     return Projection(
         value=wrap(solution.stack),
-        distance=float(np.hypot.reduce(moves)),
+        distance=distance(solution.stack, stack),
         error_bound=solution.error_bound,
         method=name,
         iterations=solution.iterations,

@@ -74,8 +74,10 @@ def _dykstra(variant: dykstra.Variant) -> Method:
 
 
 def _channel_cba(stack: Array, constraint: Constraint, run: Run) -> Solution:
+    solve = _one_shot(partial(solve_cba, fix_trace=True))
+    if constraint.size > 500:  # below this, its one dense eigendecomposition is quicker
+        solve = _low_rank_first(solve_low_rank_cba, solve)
     # CBA has no iteration of its own, so the caller's limits do not reach its eigensolver.
-    solve = _low_rank_first(solve_low_rank_cba, _one_shot(partial(solve_cba, fix_trace=True)))
     return solve(stack, constraint, Run(on_step=run.on_step))
 
 
