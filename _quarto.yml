@@ -78,7 +78,9 @@ website:
           - section: Quantum objects
             contents:
               - pages/quantum/representations.ipynb
-              - pages/quantum/objects.ipynb
+              - pages/quantum/states.ipynb
+              - pages/quantum/povms.ipynb
+              - pages/quantum/channels.ipynb
               - pages/quantum/gates.ipynb
               - pages/quantum/targets.ipynb
               - pages/quantum/metrics.ipynb
@@ -87,13 +89,19 @@ website:
               - pages/quantum/foreign.ipynb
               - pages/quantum/exchange.ipynb
               - pages/quantum/validation.ipynb
+              - pages/quantum/frozen.ipynb
+              - pages/quantum/objects.ipynb
           - section: Plots and reports
             contents:
               - pages/plots/matrices.ipynb
               - pages/plots/bloch.ipynb
               - pages/plots/quality.ipynb
               - pages/summary.ipynb
+              - pages/verdict.ipynb
               - pages/report.ipynb
+              - pages/operator_files.ipynb
+              - pages/arguments.ipynb
+              - pages/commands.ipynb
               - pages/cli.ipynb
           - section: Reading data
             contents:

@@ -19,7 +19,7 @@ import numpy as np
 
 from .files import StrPath
 from .linalg import Array
-from .text_files import check_size, open_text, read_limited
+from .text_files import check_size, is_comment, open_text, read_limited
 
 # %% ../nbs/matrix_files.ipynb #21cd1d20
 def _only_matrix(name: str, variables: Mapping[str, Any]) -> Array:
@@ -52,6 +52,11 @@ def _read_npz(name: str, data: bytes) -> Array:
     except Exception as error:
         raise ValueError(f"{name} is not a readable .npz archive: {error}") from error
     return _only_matrix(name, variables)
+
+
+def _is_old_mat(path: Path, start: bytes) -> bool:
+    """Version 4 has no signature. It opens with a small 32-bit integer."""
+    return path.suffix.lower() == ".mat" and b"\0\0" in start[:4]
 
 
 def _read_mat(name: str, data: bytes) -> Array:
@@ -87,7 +92,14 @@ def _entry(cell: str, place: str) -> complex:
     except ValueError:
         number = complex("nan")
     if not np.isfinite(number):
-        raise ValueError(f"{place}: {cell.strip()[:40]!r} is not a finite number.")
+        raise ValueError(
+            f"{place}: {cell.strip()[:40]!r} is not a finite number. "
+            "Write entries as 0.5-0.25j, and start any title with #."
+        )
+    if text.startswith("(") and "j" not in text.lower():  # a spreadsheet's way to show -0.5
+        raise ValueError(
+            f"{place}: {cell.strip()[:40]!r} may mean a negative number. Write its sign."
+        )
     return number
 
 
@@ -172,13 +184,13 @@ def _entry_list(name: str, header: list[str], lines: _Lines) -> Array:
 
 
 def _read_rows(name: str, lines: list[tuple[int, str]]) -> Array:
-    body = [line for _, line in lines if not line.startswith("#")]
+    body = [line for _, line in lines if not is_comment(line)]
     last = body[-1].strip().rstrip(";") if body else ""
     separator = next((mark for mark in ";\t," if mark in last), None)
     if separator == "\t" and ", " in last.expandtabs():
         separator = ","
     lines = [(number, line.rstrip().rstrip(";")) for number, line in lines]
-    data = [(number, _cells(line, separator)) for number, line in lines if line[:1] != "#"]
+    data = [(number, _cells(line, separator)) for number, line in lines if not is_comment(line)]
     for start, line in lines[:1000]:
         header = _cells(line.lstrip("#"), separator)
         if {"row", "column"} <= {_FIELDS.get(cell.lower()) for cell in header}:
@@ -199,7 +211,7 @@ def _read_text(name: str, data: bytes) -> Array:
         if re.fullmatch(r"[\s,;]*|```\w*|sep=.|[A-Za-z]\w* =", line):
             continue
         lines.append((number, "#" + line[1:] if line[0] in "#%" else re.split(" [#%]", line)[0]))
-    text = "\n".join(line for _, line in lines if line[0] != "#")
+    text = "\n".join(line for _, line in lines if not is_comment(line))
     if re.match(r"(\w+\s*=\s*)?([\w.]+\()?\[", text):
         return _read_bracketed(name, text)
     return _read_rows(name, lines)
@@ -215,7 +227,7 @@ def read_matrix(path: StrPath) -> Array:
         matrix = _read_npy(path)
     elif start.startswith(b"PK\x03\x04"):
         matrix = _read_npz(name, data)
-    elif start.startswith(b"MATLAB ") or (path.suffix.lower() == ".mat" and b"\0" in start):
+    elif start.startswith(b"MATLAB ") or _is_old_mat(path, start):
         matrix = _read_mat(name, data)
     elif start.startswith(b"\x80"):
         raise ValueError(f"{name} is a pickle, which is never loaded. Save it with numpy.save.")

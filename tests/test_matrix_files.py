@@ -102,6 +102,8 @@ REFUSALS = {
     "1,0\n,1": "line 2: '' is not a finite number",
     "0,5 0,5\n0,5 0,5": "'5 0' is not a finite number",
     "1 0\n0 print(1)": "not a finite number",
+    "#DIV/0!,1\n0,1": "line 1: '#DIV/0!' is not a finite number",
+    "1,(0.5)\n(0.5),1": "line 1.*may mean a negative number",
     "[[1, 0], [0]]": "equal length",
     "[[1, 0], [0, 1]] / 2": "more text after",
     "[[1 ... 0]]": "numpy.save",

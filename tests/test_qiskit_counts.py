@@ -96,7 +96,7 @@ def test_several_experiments_are_refused_and_the_remedy_works(together):
 def test_refusals():
     circuit = QuantumCircuit(1, 1)
     circuit.measure(0, 0)
-    own = basis.LocalMeasurementBasis("own", [QuantumCircuit(1, 1).compose(circuit)])
+    own = basis.LocalMeasurementBasis("own", [QuantumCircuit(1)])
     for data, cause in (
         (run(StateTomography(circuit, conditional_circuit_clbits=True)), "conditioned"),
         (run(StateTomography(QuantumCircuit(1), measurement_basis=own)), "LocalMeasurementBasis"),

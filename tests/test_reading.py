@@ -13,6 +13,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import qtomo_nb as qtomo
+from qtomo_nb.text_files import check_size
 from qtomo_nb.tomography.labels import split_labels
 
 LABELS = ["preparation", "measurement", "outcome"]
@@ -128,6 +129,10 @@ FORMS = {
     "comments after cells": lambda: TEXT.replace("\n", " # checked\n").replace(" # checked", "", 1),
     "empty rows": lambda: with_lines("", "  ", ",,,") + "\n\n,,,\n",
     "totals": lambda: TEXT + "Total,,,12345\n",
+    "subtotals": lambda: with_lines("00,XX,Total,77", "Total,,18,99"),
+    "units": lambda: TEXT.replace("\n", "\n,,,1/s\n", 1),
+    "full-width digits": lambda: as_csv(respell(outcome="０ １")),
+    "wide with floats": lambda: WIDE.rename(columns=float).to_csv(),
     "pandas index": lambda: CLEAN.to_csv(),
     "extra columns": lambda: as_csv(CLEAN.assign(shots=4000, remark="warm,\nthen cold", A=1)),
     "column order": lambda: as_csv(CLEAN.iloc[:, ::-1]),
@@ -196,7 +201,9 @@ def test_form_gives_the_clean_result(form, read, expected):
     assert_allclose(fit.linear.choi, expected, atol=1e-13)
 
 
-@pytest.mark.parametrize("form", ["two files joined", "comments", "totals", "wide with gaps"])
+@pytest.mark.parametrize(
+    "form", ["two files joined", "comments", "totals", "subtotals", "units", "wide with gaps"]
+)
 def test_no_count_is_lost_or_added(form, read):
     assert read(FORMS[form]()) == read(TEXT)
 
@@ -244,6 +251,18 @@ def test_numbered_labels_are_not_taken_for_bits(read):
     assert set(counts.outcomes) == set(counts.preparations) == set(map(str, range(12)))
 
 
+def test_outcomes_without_a_column_never_occurred(read):
+    counts = read("remark,basis,000,111,total\nwarm,ZZZ,4,5,9")
+    assert (counts.outcomes, counts.values.tolist()) == (("000", "111"), [[4, 5]])
+
+
+def test_size_limit_is_above_a_five_qubit_process():
+    row = b"[01+-r],XYZXY,[01101],1000\n"
+    check_size(6**5 * 3**5 * 2**5 * len(row), "five_qubits.csv")
+    with pytest.raises(ValueError, match="too large"):
+        check_size(4**6 * 3**6 * 2**6 * len(row), "six_qubits.csv")
+
+
 def test_states_and_detectors(read):
     assert read("preparation,measurement,outcome,count\n,Z,0,5").preparations is None
     assert read('{"Z": {"0": 5}}').measurements == ("Z",)
@@ -288,6 +307,10 @@ REFUSALS = {
     HEAD + "0+,Z,1,2": r"line 2.*both \+1 and 01",
     "preparation,outcome,count\n11,0,5\n-1,0,5\n1,0,5": r"line 4.*both \+1 and 01",
     "basis;outcome;n\nZ;0;12\nZ;1;1.234": "line 3.*decimal=",
+    "basis,outcome,n\n,,12\nZ,1,5": "line 2: the measurement '' is empty",
+    "basis,00,01,1O,11\nZZ,1,2,3,4": "only 3 of 4 outcomes.*'1O'",
+    "basis,00,01,10,ll\nZZ,1,2,3,4": "only 3 of 4 outcomes.*'ll'",
+    '// exported\n[{"basis": "Z"}]': "not valid JSON.*line 1",
     "projection,count\nH,5\nV,1\nD,3": "line 4.*only 1 of 2 projectors",
     "projection,count\nH,5\nQ,1": "line 3.*'Q' is unknown",
     '{"Z": {"0": 1}, "Z": {"0": 2}}': "'Z' occurs twice",
@@ -328,6 +351,8 @@ def test_other_refusals(read):
     book = workbook(a=cells(CLEAN[:4]), b=cells(CLEAN[:4]))
     with pytest.raises(ValueError, match=r"several sheets: 'a', 'b'.*sheet="):
         read(book)
+    with pytest.raises(ValueError, match=r"row 2.*decimal="):
+        read(workbook(a=[["basis", 0, 1], ["Z", "2.552", 731]]))
     with pytest.raises(ValueError, match="no sheet 'c'"):
         read(book, sheet="c")
     with pytest.raises(ValueError, match="not a list"):
@@ -354,9 +379,9 @@ def test_frame_is_not_modified():
 
 def test_oversized_file_is_refused_unread(tmp_path):
     with (path := tmp_path / "six_qubits.csv").open("wb") as stream:
-        stream.truncate(10**9 + 1)  # sparse, so it takes no space
+        stream.truncate(2 * 10**9 + 1)  # sparse, so it takes no space
     tracemalloc.start()
-    with pytest.raises(ValueError, match=r"too large.*limit is 1 GB"):
+    with pytest.raises(ValueError, match=r"too large.*limit is 2 GB"):
         qtomo.read_counts(path)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()

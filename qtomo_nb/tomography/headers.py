@@ -59,7 +59,7 @@ _ROLES = {
 # %% ../../nbs/tomography/headers.ipynb #839c47ce
 _OUTCOME = re.compile(
     r"(n|c|p|counts?|outcomes?|prob)?[\s_]*"
-    r"[\[(|'\"]*([0-9]+(?:[ ,][0-9]+)*|[+-]+|[+-]1)[\])>⟩'\"]*",
+    r"[\[(|'\"]*([0-9]+(?:[ ,][0-9]+)*|[+-]+|[+-]1)(?:\.0+)?[\])>⟩'\"]*",
     re.IGNORECASE,
 )
 
@@ -106,6 +106,21 @@ class Layout:
     across: str | None = None  # the role that those names play, if there are several
 
 
+def _refuse_misnamed(header: Sequence[str], outcomes: dict[int, str], source: str) -> None:
+    """An outcome with no column never occurred, unless its column is there under a bad name."""
+    width = max(map(len, outcomes.values()))
+    if len(outcomes) >= 2**width or not all(re.fullmatch("[01]+", o) for o in outcomes.values()):
+        return
+    for index in range(min(outcomes), min(max(outcomes) + 2, len(header))):
+        name = header[index].strip()
+        if name and index not in outcomes and plain(name) not in {*_ROLES, "total", "sum"}:
+            raise ValueError(
+                f"{source} has columns for only {len(outcomes)} of {2**width} outcomes, and beside "
+                f"them is {name[:40]!r}. Name that column after its outcome or, if it is not one, "
+                "move it to the left of them."
+            )
+
+
 def find_layout(header: Sequence[str], value: str | None, source: str) -> Layout:
     """Assign the columns their roles. `value` is the user's choice of column, or of prefix."""
 
@@ -139,6 +154,7 @@ def find_layout(header: Sequence[str], value: str | None, source: str) -> Layout
                 "Choose one by its prefix with value= (--value)."
             )
         if wide:
+            _refuse_misnamed(header, wide[0], source)
             return Layout(labels, wide[0], "outcome")
     if len(values) != 1:
         cause = "several columns" if values else "no column"

@@ -11,22 +11,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from ..text_files import unique_keys
 from .headers import header_score
 from .labels import built_in
 from .tables import Table, cell_text, collect
 
 # %% ../../nbs/tomography/json_tables.ipynb #7d99e8cc
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    mapping: dict[str, Any] = {}
-    for key, item in pairs:
-        if key in mapping:
-            raise ValueError(f"the key {key!r} occurs twice in one object")
-        mapping[key] = item
-    return mapping
-
-
 def _parse(name: str, text: str) -> Any:
-    decoder, content = json.JSONDecoder(object_pairs_hook=_unique), re.compile(r"\S")
+    decoder, content = json.JSONDecoder(object_pairs_hook=unique_keys), re.compile(r"\S")
     documents, position = [], 0
     try:
         while found := content.search(text, position):

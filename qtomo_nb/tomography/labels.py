@@ -70,8 +70,9 @@ def _tokens_at(
 
 def cuts(label: str, column: Column, vocabulary: Collection[str] = ()) -> list[tuple[Token, ...]]:
     """The best ways to cut `label` into tokens: none if it is unknown, two if it is ambiguous."""
-    if label in vocabulary:
-        return [(Token(label, label),)]
+    for words in [label], label.split():
+        if words and all(word in vocabulary for word in words):
+            return [tuple(Token(word, word) for word in words)]
     if len(label) > _LONGEST_LABEL:
         return []
     best: dict[int, tuple[int, list[tuple[Token, ...]]]] = {0: (0, [()])}

@@ -15,7 +15,7 @@ from typing import Any, get_args
 import numpy as np
 
 from ..linalg import Array
-from ..text_files import open_text, read_limited
+from ..text_files import SPREADSHEET_ERROR, is_comment, open_text, read_limited
 from .counts import Coded, Column, Counts, tally, unprotect
 from .headers import Layout, find_layout
 from .json_tables import table_from_json
@@ -30,9 +30,7 @@ from qtomo_nb.tomography.relabel import (
     reverse_qubits,
 )
 from qtomo_nb.tomography.tables import (
-    SPREADSHEET_ERROR,
     Table,
-    is_comment,
     table_from_frame,
     table_from_text,
     table_from_workbook,
@@ -56,7 +54,7 @@ def _load(source: Any, sheet: str | None, encoding: str | None) -> tuple[Table, 
     if sheet is not None:
         raise ValueError(f"{name} is not a workbook, so it has no sheet {sheet!r}.")
     stream, notes = open_text(data, name, encoding)
-    is_json = re.match(r"\s*(\{|\[\s*[{\[\]])", stream.read(4096))
+    is_json = re.match(r"((//|```).*\n)*\s*(\{|\[\s*[{\[\]])", stream.read(4096))
     stream.seek(0)
     return table_from_json(name, stream.read()) if is_json else table_from_text(name, stream), notes
 
@@ -66,7 +64,15 @@ def _is_blank(cell: str) -> bool:
 
 
 def _is_total(cell: str) -> bool:
-    return cell.strip(" :").casefold() in ("total", "totals", "sum", "grand total")
+    return cell.strip(" :").casefold() in ("total", "totals", "subtotal", "grand total")
+
+
+def _is_sum(cell: str) -> bool:
+    return _is_total(cell) or cell.strip(" :").casefold() == "sum"
+
+
+def _is_unit(cell: str) -> bool:
+    return not re.fullmatch(r"[-+\d\s.,eE]*\d[\s.,]*", cell)
 
 
 def _repeats_name(table: Table, index: int) -> Array:
@@ -76,25 +82,32 @@ def _repeats_name(table: Table, index: int) -> Array:
 
 def _data_rows(table: Table, layout: Layout, notes: list[str]) -> Table:
     labels = [table.columns[index] for index in layout.labels.values()]
-    unlabelled = np.all([c.where(_is_blank) | c.where(_is_total) for c in labels], axis=0)
-    valueless = np.all([table.columns[index].where(_is_blank) for index in layout.values], axis=0)
-    totals = unlabelled & np.any([c.where(_is_total) for c in (table.columns[0], *labels)], axis=0)
+    values = [table.columns[index] for index in layout.values]
+    unlabelled = np.all([c.where(_is_blank) | c.where(_is_sum) for c in labels], axis=0)
+    valueless = np.all([column.where(_is_blank) for column in values], axis=0)
+    totals = unlabelled & np.any([c.where(_is_sum) for c in (table.columns[0], *labels)], axis=0)
+    totals |= np.any([column.where(_is_total) for column in labels], axis=0)  # 'sum' may be a port
+    units = np.zeros(len(table.lines), dtype=bool)
+    if units.size and unlabelled[0] and not valueless[0]:
+        units[0] = all(_is_unit(column.labels[column.codes[0]]) for column in values)
     comments = table.columns[0].where(is_comment)
     headers = np.all(
         [_repeats_name(table, i) for i in {*layout.labels.values(), *layout.values}], 0
     )
-    for skipped, kind in (comments & ~valueless, "comments"), (totals, "totals"):
+    for skipped, kind in (comments & ~valueless, "comments"), (totals, "totals"), (units, "units"):
         if skipped.any():
             first = table.place(int(skipped.argmax()))
             notes.append(f"Skipped as {kind}: {skipped.sum():,} row(s), the first at {first}.")
-    keep = ~(unlabelled & valueless | comments | totals | headers)
+    keep = ~(unlabelled & valueless | comments | totals | units | headers)
     if not keep.any():
         raise ValueError(f"{table.name} has a header but no rows of counts.")
     return table if keep.all() else table.take(keep)
 
 # %% ../../nbs/tomography/reading.ipynb #56230ca9
 def _tidy(cell: str) -> str:
-    text = unicodedata.normalize("NFC", cell).strip()
+    if (text := cell.strip()) != unprotect(text):
+        return text
+    text = unicodedata.normalize("NFC", text)
     if found := re.fullmatch(r'="(.*)"|\'([^\']+)', text):  # two ways to keep text from Excel
         text = found[1] or found[2] or ""
     return text
@@ -178,7 +191,7 @@ def read_counts(
     Parameters
     ----------
     source : path, open file, pandas.DataFrame or Counts
-        The format of a file is found from its content. A file may hold up to 1 GB.
+        The format of a file is found from its content. A file may hold up to 2 GB.
     bit_order : {"big", "little"}
         Whether qubit 0 is on the left of every label or, as in Qiskit, on the right.
     value : str, optional

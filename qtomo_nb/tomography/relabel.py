@@ -7,6 +7,7 @@ __all__ = ['Rows', 'restore_states', 'restore_outcomes', 'note_conventions', 'pr
 
 # %% ../../nbs/tomography/relabel.ipynb #02e3f6b6
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -74,7 +75,8 @@ def _eigenstates(column: Coded) -> tuple[Coded, Coded] | None:
 def restore_outcomes(rows: Rows) -> None:
     """Spell the outcomes as strings of digits, where that is what they are."""
     labels, measured = rows.columns["outcome"].labels, rows.columns.get("measurement")
-    bare = [re.sub(r"^0b|\.0+$|[\s,|>⟩()']", "", label).replace("−", "-") for label in labels]
+    texts = (unicodedata.normalize("NFKC", label).replace("−", "-") for label in labels)
+    bare = [re.sub(r"^0b|\.0+$|[\s,|>⟩()']", "", text) for text in texts]
     bases = built_in(measured.labels, "measurement") if measured else None
     if all(re.fullmatch("[01]+", label) for label in bare):
         rows.rename("outcome", bare)
