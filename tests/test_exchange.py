@@ -130,7 +130,8 @@ def test_a_bare_matrix_is_not_exported_on_a_guess():
 def foreign_choi(kraus, convention):
     """The Choi matrix as each library defines it, without using our conversion."""
     if convention == "qiskit":
-        operators = [quantum_info.Operator(k).reverse_qargs().data for k in kraus]
+        swap_out, swap_in = (qtomo.gate("swap") if d == 4 else np.eye(d) for d in kraus.shape[1:])
+        operators = list(swap_out @ kraus @ swap_in)
         return quantum_info.Choi(quantum_info.Kraus(operators)).data
     if convention == "qutip":
         return qutip.kraus_to_choi([qutip.Qobj(k) for k in kraus]).full()
@@ -180,3 +181,43 @@ def test_ordinary_noise_does_not_warn(dims):
         for array in inputs:
             qtomo.Channel(array, dims=dims)
     assert not caught
+
+
+@pytest.mark.parametrize(("qubits", "samples"), [(1, 300), (2, 100), (3, 10)])
+def test_the_heavy_tailed_noise_of_the_paper_does_not_warn(qubits, samples):
+    inputs = [
+        qtomo.noisy_channel(qubits, p=p, seed=seed)
+        for seed in range(samples)
+        for p in (0.001, 0.1, 1)
+    ]
+    assert max(map(np.linalg.norm, inputs)) > 50  # the tail has been reached
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for array in inputs:
+            qtomo.project_channel(array, method="cba")
+    assert not caught
+
+
+def test_the_warning_points_at_the_callers_line_and_spares_objects():
+    theirs = qutip.to_choi(qutip.rand_super_bcsz(2, seed=12))
+    with pytest.warns(qtomo.ConventionWarning) as caught:
+        qtomo.project_channel(theirs.full())
+    assert [warning.filename for warning in caught] == [__file__]
+    assert qtomo.project_channel(theirs).distance < 1e-12
+
+
+def test_their_objects_go_in_wherever_ours_do():
+    circuit = QuantumCircuit(2)
+    circuit.ry(0.7, 0)
+    circuit.cx(0, 1)
+    circuit.s(1)
+    ours = qtomo.Channel(circuit)
+    counts = qtomo.simulate_counts(ours, shots=100, seed=13)
+    fit = qtomo.process_tomography(counts)
+    for theirs in circuit, quantum_info.Operator(circuit), qtomo.to_qutip(ours):
+        assert fit.unbiased_fidelity(theirs).value == pytest.approx(
+            fit.unbiased_fidelity(ours).value
+        )
+        assert qtomo.average_gate_fidelity(theirs, ours) == pytest.approx(1)
+        assert qtomo.diamond_distance(theirs, ours) < 1e-9
+        again = qtomo.process_tomography(qtomo.simulate_counts(theirs, shots=10**8, seed=14))
+        assert_allclose(again.estimate, ours, atol=1e-3)

@@ -42,6 +42,8 @@ def _numbers(value: Any, name: str) -> Array:
             return array.astype(complex)
         except (TypeError, ValueError):
             pass
+    if hasattr(value, "estimate"):
+        raise ValueError(f"{name} cannot be a whole Fit. Pass its .estimate or its .linear.")
     found = "text" if array.dtype.kind in "US" else f"a {type(value).__name__}"
     raise ValueError(f"{name} must be an array of numbers, not {found}.")
 
