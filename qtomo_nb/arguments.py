@@ -150,6 +150,7 @@ def build_parser() -> ArgumentParser:
 # %% ../nbs/arguments.ipynb #2181a070
 _KEYWORDS = "states|measurements|readout|value|sheet|decimal|encoding|bit_order|dims|ancilla"
 _SPELLINGS = {
+    r" \(--[a-z-]+\)": "",  # some messages give both spellings
     r"Channel\.from_choi\(array, convention=\.\.\.[^)]*\)+": "qtomo project --convention",
     r"use Channel\(array\)": "leave out --convention",
     r"\bdims=\(d_in, d_out\)": "--dims D_IN D_OUT",

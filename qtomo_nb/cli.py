@@ -6,7 +6,6 @@
 __all__ = ['main']
 
 # %% ../nbs/cli.ipynb #faf930f0
-import io
 import os
 import re
 import shlex
@@ -27,10 +26,17 @@ def _printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
 
 
+def _show(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    if "utf" not in encoding.lower():
+        text = text.replace("±", "+/-").replace("χ²", "chi^2")
+    print(_printable(text).encode(encoding, "replace").decode(encoding), flush=True)
+
+
 def _layout_note(summary: Summary) -> str:
     if convention := summary.get("convention"):
         return f" (in the {convention} convention)"
-    return " (Choi matrix: trace 1, output factor first)" * (summary["kind"] == "channel")
+    return " (Choi matrix: trace 1, output factor first)" if summary["kind"] == "channel" else ""
 
 
 def _run(args: Namespace, command_line: str) -> None:
@@ -38,7 +44,7 @@ def _run(args: Namespace, command_line: str) -> None:
         warnings.simplefilter("always", UserWarning)
         outcome = {"fit": fit_command, "project": project_command}[args.command](args)
     messages = list(dict.fromkeys(as_options(str(warning.message)) for warning in caught))
-    summary = outcome.summary | {"warnings": messages, "command": command_line}
+    summary: Summary = outcome.summary | {"warnings": messages, "command": command_line}
     summary["data"]["notes"] = [as_options(note) for note in summary["data"].get("notes", ())]
     files = outcome.files(summary) if args.out else {}
     write_files(files)
@@ -48,7 +54,7 @@ def _run(args: Namespace, command_line: str) -> None:
     lines = [as_text(summary)]
     for path in files:
         lines.append(text_row("Wrote", str(path) + _layout_note(summary) * (path.suffix == ".npy")))
-    print(as_json(summary).rstrip() if args.json else _printable("\n".join(lines)), flush=True)
+    _show(as_json(summary).rstrip() if args.json else "\n".join(lines))
 
 # %% ../nbs/cli.ipynb #d7cf6c1d
 def _explain(error: Exception) -> str:
@@ -62,8 +68,6 @@ def _explain(error: Exception) -> str:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # not every terminal has χ
     args = build_parser().parse_args(words or ["--help"])
     try:
         _run(args, shlex.join(["qtomo", *words]))

@@ -94,7 +94,9 @@ def _fit(args: Namespace) -> Fit:
 def fit_command(args: Namespace) -> Outcome:
     """Fit the counts that `args` names."""
     paths = [args.out / name for name in _FIT_FILES] if args.out else []
-    _spare_inputs(paths, [args.counts, args.target, *(args.readout or ())])
+    _spare_inputs(
+        paths, [args.counts, args.target, args.states, args.measurements, *(args.readout or ())]
+    )
     fit = _fit(args)
     target = None if args.target is None else read_target(args.target, fit.estimate)
     summary = summarise_fit(fit, Path(args.counts).name, target, Path(args.target or "").name)
@@ -104,7 +106,7 @@ def fit_command(args: Namespace) -> Outcome:
         )
 
     def files(final: Summary) -> dict[Path, str | bytes]:
-        contents = _as_npy(fit.estimate), as_json(final), render_report(fit, final)
+        contents = _as_npy(fit.estimate), as_json(final), render_report(fit, final, target)
         return dict(zip(paths, contents, strict=True))
 
     return Outcome(summary, files)

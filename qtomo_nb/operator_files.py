@@ -18,7 +18,7 @@ from .linalg import Array
 from .matrix_files import read_matrix
 from .quantum.objects import POVM, TYPED_PRECISION, QuantumObject
 from .quantum.targets import resolve_target
-from .text_files import open_text, read_limited
+from .text_files import open_text, read_limited, unique_keys
 
 # %% ../nbs/operator_files.ipynb #b17ebea8
 def _numbers(value: Any, label: str) -> Array:
@@ -39,15 +39,6 @@ def _operator(value: Any, label: str) -> Array | POVM:
     return _numbers(value, label)
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    table: dict[str, Any] = {}
-    for label, value in pairs:
-        if label in table:
-            raise ValueError(f"the label {label!r} is defined twice")
-        table[label] = value
-    return table
-
-
 def read_operators(source: str | None) -> Any:
     """The `states=` or `measurements=` that a JSON file, or JSON text, describes."""
     if source is None:
@@ -57,7 +48,7 @@ def read_operators(source: str | None) -> Any:
         name, data = read_limited(source)
         text = open_text(data, name)[0].read()
     try:
-        found = json.loads(text, object_pairs_hook=_without_repeats)
+        found = json.loads(text, object_pairs_hook=unique_keys)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{name} cannot be read as JSON: {error}.") from None
     tables = found if isinstance(found, list) else [found]

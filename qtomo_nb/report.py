@@ -14,6 +14,8 @@ from functools import partial
 from importlib.resources import files
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .plots.bloch import plot_bloch
 from qtomo_nb.plots.matrices import (
     plot_assignment,
@@ -24,7 +26,8 @@ from qtomo_nb.plots.matrices import (
     plot_state,
 )
 from .plots.quality import plot_convergence, plot_residuals, plot_spectrum
-from .quantum.objects import POVM, Channel, State
+from .quantum.objects import POVM, Channel, QuantumObject, State, wrap_channel, wrap_state
+from .quantum.representations import is_qubits
 from .summary import Summary
 from .tomography.result import Fit
 from .verdict import details, findings
@@ -33,6 +36,7 @@ from .verdict import details, findings
 class _Plot(NamedTuple):
     draw: Callable[..., Any]
     caption: str
+    title: str = ""
 
 
 def _both_parts(plot: Callable[..., Any], caption: str) -> Iterator[_Plot]:
@@ -41,7 +45,7 @@ def _both_parts(plot: Callable[..., Any], caption: str) -> Iterator[_Plot]:
 
 
 def _channel_plots(channel: Channel) -> Iterator[_Plot]:
-    on_qubits = all(d > 1 and d.bit_count() == 1 for d in channel.dims)
+    on_qubits = all(map(is_qubits, channel.dims))
     if on_qubits:
         yield _Plot(partial(plot_ptm, channel), "Each column shows what a Pauli operator becomes.")
     if channel.dims == (2, 2):
@@ -54,31 +58,61 @@ def _channel_plots(channel: Channel) -> Iterator[_Plot]:
         yield from _both_parts(partial(plot_choi, channel), "Each label reads output|input.")
 
 
-def _estimate_plots(estimate: Channel | POVM | State) -> Iterator[_Plot]:
+def _detector_plots(povm: POVM) -> Iterator[_Plot]:
+    caption = "Each column shows the outcomes that one basis state gives."
+    yield _Plot(partial(plot_assignment, povm), caption)
+    coherences = povm.effects * (1 - np.eye(povm.effects.shape[-1]))
+    largest = int(np.linalg.norm(coherences, axis=(1, 2)).argmax())
+    yield _Plot(
+        partial(plot_effect, POVM(coherences, labels=povm.labels), largest, part="abs"),
+        "What the assignment matrix misses: the effect with the most weight off its diagonal, "
+        "drawn without the diagonal.",
+    )
+
+
+def _estimate_plots(estimate: QuantumObject) -> Iterator[_Plot]:
     if isinstance(estimate, Channel):
-        yield from _channel_plots(estimate)
+        return _channel_plots(estimate)
+    if isinstance(estimate, POVM):
+        return _detector_plots(estimate)
+    caption = "Populations lie on the diagonal, and coherences off it."
+    return _both_parts(partial(plot_state, estimate), caption)
+
+# %% ../nbs/report.ipynb #08e6efde
+def _error_plot(estimate: QuantumObject, target: QuantumObject) -> _Plot:
+    error = np.asarray(estimate) - np.asarray(target)
+    if isinstance(estimate, POVM):
+        draw, what = partial(plot_assignment, POVM(error, labels=estimate.labels)), "assignment"
     elif isinstance(estimate, State):
-        caption = "Populations lie on the diagonal, and coherences off it."
-        yield from _both_parts(partial(plot_state, estimate), caption)
+        draw, what = (
+            partial(plot_state, wrap_state(error, estimate.subsystems), part="abs"),
+            "density",
+        )
+    elif all(map(is_qubits, estimate.dims)):
+        draw, what = partial(plot_ptm, wrap_channel(error, estimate.subsystems)), "transfer"
     else:
-        caption = "Each column shows the outcomes that one basis state gives."
-        yield _Plot(partial(plot_assignment, estimate), caption)
-        caption = "The assignment matrix misses whatever lies off this effect's diagonal."
-        for index in range(len(estimate.labels))[:3]:
-            yield _Plot(partial(plot_effect, estimate, index, part="abs"), caption)
+        draw, what = (
+            partial(plot_choi, wrap_channel(error, estimate.subsystems), part="abs"),
+            "Choi",
+        )
+    caption = f"Where the {what} matrix differs from the target's. Note the colour scale."
+    return _Plot(draw, caption, "|Estimate − target|" if draw.keywords else "Estimate − target")
+
+
+def _residual_caption(fit: Fit) -> str:
+    if fit.counts.intensities:
+        return "Intensities have no shot noise to compare with: look for settings that stand apart."
+    return "Shot noise alone leaves nearly every outcome in the grey band." + (
+        " The projection's bias can move rare outcomes out of it." * (fit.estimator != "mle")
+    )
 
 
 def _quality_plots(fit: Fit) -> Iterator[_Plot]:
     caption = "An eigenvalue below zero is unphysical. Noise alone makes small ones."
     yield _Plot(partial(plot_spectrum, fit), caption)
-    caption = (
-        "Intensities have no shot noise to compare with: look for settings that stand apart."
-        if fit.counts.intensities
-        else "Shot noise alone leaves nearly every outcome in the grey band."
-    )
-    yield _Plot(partial(plot_residuals, fit), caption)
-    if len(fit.projection.history) > 1:
-        caption = "The solver's own measure of how far it has to go, at each step."
+    yield _Plot(partial(plot_residuals, fit), _residual_caption(fit))
+    if fit.estimator != "mle" and len(fit.projection.history) > 1:
+        caption = "The projection's own measure of how far it has to go, at each step."
         yield _Plot(partial(plot_convergence, fit), caption)
 
 # %% ../nbs/report.ipynb #5dba990a
@@ -94,18 +128,24 @@ def _embed(plot: _Plot) -> dict[str, str]:
         # A label in a script that the font lacks is drawn as boxes. The page lists it as text.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(4.6, 3.7), layout="constrained")
-        title = plot.draw(ax=figure.add_subplot()).get_title()
+        ax = plot.draw(ax=figure.add_subplot())
+        if plot.title:
+            ax.set_title(plot.title)
         figure.savefig(stream, format="png", dpi=150, metadata={"Software": None})
     data = base64.b64encode(stream.getvalue()).decode()
-    return {"title": title, "caption": plot.caption, "data": data}
+    return {"title": ax.get_title(), "caption": plot.caption, "data": data}
 
 
-def render_report(fit: Fit, summary: Summary) -> bytes:
+def render_report(fit: Fit, summary: Summary, target: QuantumObject | None = None) -> bytes:
     """The HTML page of a fit and its summary, in UTF-8."""
     from jinja2 import Environment, StrictUndefined
 
     source = (files("qtomo_nb") / "templates" / "report.html").read_text(encoding="utf-8")
-    sections = {"The estimate": _estimate_plots(fit.estimate), "The fit": _quality_plots(fit)}
+    errors = [] if target is None else [_error_plot(fit.estimate, target)]
+    sections = {
+        "The estimate": [*_estimate_plots(fit.estimate), *errors],
+        "The fit": [*_quality_plots(fit)],
+    }
     page = (
         Environment(autoescape=True, undefined=StrictUndefined)
         .from_string(source)

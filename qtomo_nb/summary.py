@@ -44,8 +44,8 @@ def summarise_projection(linear: QuantumObject, projection: Projection[Any]) -> 
 
 # %% ../nbs/summary.ipynb #a63e9a8c
 _MIXED_TARGET = (
-    "The target is not pure, so there is no unbiased fidelity. "
-    "The bootstrap gives an interval for this one."
+    "This is the physical estimate's: the target is mixed, so there is no unbiased fidelity. "
+    "If it is meant to be pure, give its ket or its unitary."
 )
 
 
@@ -80,6 +80,7 @@ def summarise_fit(
             "data": _data(fit.counts, source),
             "estimator": fit.estimator,
             "converged": bool(fit.converged),
+            "likelihood_gap": fit.likelihood_gap,
             "missing_parameters": int(fit.missing_parameters),
             "fidelity": None if target is None else _fidelity(fit, target, target_name),
             "goodness_of_fit": asdict(fit.goodness_of_fit()),

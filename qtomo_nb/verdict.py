@@ -39,10 +39,16 @@ def _fidelity_finding(fidelity: Summary, incomplete: bool) -> Finding:
     return Finding(name, _measured(value, fidelity["stderr"]), remark, caution)
 
 
+def _p_value(p: float) -> str:
+    return "p < 1e-10" if p < 1e-10 else "p > 0.99" if p > 0.99 else f"p = {p:.2g}"
+
+
 def _goodness_finding(test: Summary) -> Finding:
     p_value = test["p_value"]
     if p_value is None:
-        return Finding("Goodness of fit", "no test", test["note"])
+        intensities = "Intensities have no shot noise to test against."
+        remark = intensities if test["statistic"] is None else test["note"]
+        return Finding("Goodness of fit", "no test", remark)
     rejected = p_value < _REJECTION_LEVEL
     remark = f"χ² is {test['statistic']:,.1f} for {test['dof']:,} degrees of freedom. " + (
         "The settings disagree by more than shot noise, which is all that the error bars hold. "
@@ -50,8 +56,7 @@ def _goodness_finding(test: Summary) -> Finding:
         if rejected
         else "The settings agree to within shot noise."
     )
-    value = "p < 1e-10" if p_value < 1e-10 else f"p = {p_value:.2g}"
-    return Finding("Goodness of fit", value, remark, rejected)
+    return Finding("Goodness of fit", _p_value(p_value), remark, rejected)
 
 
 def findings(summary: Summary) -> Iterator[Finding]:
@@ -60,8 +65,8 @@ def findings(summary: Summary) -> Iterator[Finding]:
     if summary.get("fidelity"):
         yield _fidelity_finding(summary["fidelity"], incomplete=missing > 0)
     if missing:
-        remark = "Other estimates fit the data equally well, so this one is partly a guess."
-        yield Finding("Incomplete design", f"{missing:,} undetermined", remark, True)
+        remark = "The data leave that many parameters open, so the estimate is partly a guess."
+        yield Finding("Incomplete design", f"{missing:,} missing", remark, True)
     if is_fit:
         yield _goodness_finding(summary["goodness_of_fit"])
     distance = summary["projection"]["distance"]
@@ -128,6 +133,8 @@ def details(summary: Summary) -> Iterator[tuple[str, str]]:
         yield "Read", _data(summary["data"])
         yield from (("Note", note) for note in summary["data"]["notes"])
         estimate = f"{_object(summary)}, by {_ESTIMATORS[summary['estimator']]}"
+        if (gap := summary["likelihood_gap"]) is not None:
+            estimate += f", certified within {gap:.1e} of the largest log-likelihood"
         yield "Estimate", estimate + ", NOT CONVERGED" * (not summary["converged"])
     yield "Projection", _projection(summary["projection"])
     if summary.get("fidelity"):

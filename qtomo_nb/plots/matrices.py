@@ -6,7 +6,7 @@
 __all__ = ['axes_or_new', 'plot_choi', 'plot_chi', 'plot_ptm', 'plot_state', 'plot_effect', 'plot_assignment']
 
 # %% ../../nbs/plots/matrices.ipynb #00f0650d
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..quantum.representations import pauli_labels
 
 # %% ../../nbs/plots/matrices.ipynb #10ca92c1
 _MOST_TICKS, _MOST_ANNOTATED = 16, 4
-_PARTS = {
+_PARTS: dict[str, tuple[Callable[[Array], Array], str]] = {
     "real": (np.real, "real part"),
     "imag": (np.imag, "imaginary part"),
     "abs": (np.abs, "absolute value"),
@@ -49,7 +49,9 @@ def _heat_map(
     limit = float(np.abs(values).max() if limit is None else limit) or 1.0
     aspect = "equal" if 0.25 <= len(rows) / len(columns) <= 4 else "auto"
     image = ax.imshow(values, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect=aspect)
-    ax.figure.colorbar(image, ax=ax, shrink=0.8)
+    bar = ax.figure.colorbar(image, ax=ax, shrink=0.8)
+    if values.min() >= 0:  # the half of the scale that is in use
+        bar.ax.set_ylim(0, limit)
     _label_axis(ax.yaxis, rows, may_rotate=False)
     _label_axis(ax.xaxis, columns, may_rotate=True)
     if max(values.shape) <= _MOST_ANNOTATED:

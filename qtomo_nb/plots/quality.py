@@ -35,6 +35,19 @@ def _count_along_x(ax: Any) -> None:
     ax.locator_params(axis="x", integer=True, min_n_ticks=1, nbins=6)
 
 
+def _scale_to_noise(ax: Any, values: Array) -> None:
+    noise, largest = -values.min(), values.max()
+    if not 1e-9 < noise < 0.1 * largest:
+        return
+    decade = 10 ** np.floor(np.log10(noise))
+    edge = decade * next(step for step in (2, 5, 10, 20) if step * decade > noise)
+    powers = 10.0 ** np.arange(np.ceil(np.log10(2 * edge)), np.log10(1.2 * largest))
+    ticks = [*(edge * np.linspace(-1, 1, 5)), *powers]
+    ax.set_yscale("symlog", linthresh=edge, linscale=max(1.5, len(powers) / 2))
+    ax.set_yticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
+    ax.set_ylim(-1.2 * edge, 2 * largest)
+
+
 def plot_spectrum(before: Any, after: Any = None, *, ax: Any = None) -> Any:
     """Draw the eigenvalues of an estimate, before and after it was made physical.
 
@@ -58,17 +71,12 @@ def plot_spectrum(before: Any, after: Any = None, *, ax: Any = None) -> Any:
         before, after = before.linear, before.estimate if after is None else after
     spectra = [_eigenvalues(before)] + ([] if after is None else [_eigenvalues(after)])
     ax = axes_or_new(ax, _SIZE)
-    noise = -spectra[0].min()
-    if 1e-9 < noise < 0.1 * spectra[0].max():
-        ax.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(noise)), linscale=2)
-        ax.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+    _scale_to_noise(ax, spectra[0])
     ax.axhline(0, color="0.6", linewidth=0.8)
     size = 6 if len(spectra[0]) <= 64 else 3
     styles = {"color": _ORANGE, "marker": "o", "mfc": "none"}, {"color": _BLUE, "marker": "."}
     for values, name, style in zip(spectra, names, styles, strict=False):
         ax.plot(np.arange(1, len(values) + 1), values, ls="", ms=size, label=name, **style)
-    if ax.get_yscale() == "symlog":  # a labelled tick below zero gives the noise its scale
-        ax.set_ylim(bottom=-1.1 * ax.yaxis.get_transform().linthresh)
     if after is not None:
         ax.legend(loc="upper right")
     _count_along_x(ax)
@@ -104,8 +112,8 @@ def plot_residuals(fit: Fit, *, ax: Any = None) -> Any:
     low, high = ax.get_ylim()
     ax.set_ylim(low, high + 0.17 * (high - low))  # room for the legend
     _count_along_x(ax)
-    unit = "in frequency" if fit.counts.intensities else "in standard deviations"
-    ax.set(title="Residuals", xlabel="setting", ylabel=f"observed − fitted, {unit}")
+    unit = "frequency" if fit.counts.intensities else "σ"
+    ax.set(title="Residuals", xlabel="setting", ylabel=f"observed − fitted ({unit})")
     return ax
 
 # %% ../../nbs/plots/quality.ipynb #0756f85a
@@ -131,5 +139,5 @@ def plot_convergence(result: Fit | Projection[Any], *, ax: Any = None) -> Any:
     ax.semilogy(np.arange(1, len(history) + 1), history, marker=marker, ms=4, label=label)
     ax.legend(loc="upper right", fontsize="small")
     _count_along_x(ax)
-    ax.set(title="Convergence of the projection", xlabel="iteration")
+    ax.set(title="Convergence", xlabel="iteration")
     return ax
