@@ -4,9 +4,12 @@ import inspect
 import re
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import griffe
+
+import qtomo_nb
 
 # Each public name goes under the first heading whose module it lies beneath.
 CHAPTERS = {
@@ -17,7 +20,9 @@ CHAPTERS = {
     "The paper's inputs": "qtomo_nb.paper",
     "Warnings and the rest": "qtomo_nb",
 }
-LINE_WIDTH = 72
+LINE_WIDTH = 96
+# A name that is a plain word, such as `fidelity`, may well mean a parameter.
+LINKED = {name for name in qtomo_nb.__all__ if not (name.isalpha() and name.islower())}
 
 
 def anchor(name: str) -> str:
@@ -41,18 +46,25 @@ def signature(name: str, item: Any) -> str:
     return f"{name}(\n" + "".join(f"    {word},\n" for word in words) + ")"
 
 
+def _code(span: str) -> str:
+    name = span.strip("`")
+    return f"[{span}](#{anchor(name)})" if name in LINKED else span
+
+
 def prose(text: str) -> str:
-    """Keep the mathematical signs in a docstring from being read as markup."""
+    """Link the public names in a docstring, and keep its signs from being read as markup."""
     pieces = re.split(r"(`+[^`]+`+)", text)
-    pieces[::2] = [re.sub(r"([<|*_$^~\[\]])", r"\\\1", piece) for piece in pieces[::2]]
+    pieces[::2] = [re.sub(r'([<|*_$^~"\[\]])', r"\\\1", piece) for piece in pieces[::2]]
+    pieces[1::2] = map(_code, pieces[1::2])
     return "".join(pieces)
 
 
-def _entry(entry: Any) -> str:
-    name = getattr(entry, "name", "")
-    label = [f"`{name}`"] if name else []
-    label += [f"*{prose(str(entry.annotation))}*"] if entry.annotation else []
-    return f"- {' '.join(label)}\\\n  {prose(' '.join(entry.description.split()))}".rstrip("\\\n ")
+def _entries(entries: list[Any]) -> Iterator[str]:
+    """One item for each run of names that share their type and their description."""
+    for (kind, text), run in groupby(entries, lambda entry: (entry.annotation, entry.description)):
+        label = ", ".join(f"`{entry.name}`" for entry in run if getattr(entry, "name", ""))
+        label += f" *{prose(str(kind))}*" if kind else ""
+        yield "- " + "\\\n  ".join(filter(None, [label.strip(), prose(" ".join(text.split()))]))
 
 
 def docstring(name: str, item: Any) -> Iterator[str]:
@@ -69,7 +81,7 @@ def docstring(name: str, item: Any) -> Iterator[str]:
             for kind, part in section.value:
                 yield f"```python\n{part}\n```" if kind.value == "examples" else prose(part)
         else:
-            yield from (title, "\n".join(map(_entry, section.value)))
+            yield from (title, "\n".join(_entries(section.value)))
 
 
 def members(cls: type) -> Iterator[tuple[str, Any]]:
@@ -98,8 +110,6 @@ def describe(name: str, item: Any, level: int = 3) -> Iterator[str]:
 
 
 def api_markdown() -> str:
-    import qtomo_nb
-
     remaining = {name: getattr(qtomo_nb, name) for name in qtomo_nb.__all__}
     index, body = ["| Subject | Names |", "|---|---|"], []
     for title, module in CHAPTERS.items():
