@@ -15,9 +15,10 @@ export PIP_DISABLE_PIP_VERSION_CHECK := 1
 demo: $(PACKAGE)
 	$(BIN)/qtomo fit examples/cnot_counts.csv --target cnot
 
-# One BLAS thread for each worker, since the workers already fill the cores.
+# The workers already fill the cores, and their many processes should compile each module once.
 test: lint docs
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 8 --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+		$(BIN)/pytest -n auto --maxprocesses 8 --dist loadgroup
 
 lint: $(TOOLS)
 	$(BIN)/ruff check

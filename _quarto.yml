@@ -131,7 +131,7 @@ website:
           - section: How it is rerun
             contents:
               - pages/paper/inputs.ipynb
-              - pages/paper/experiments.ipynb
+              - pages/paper/samples.ipynb
               - pages/paper/store.ipynb
               - pages/paper/sweep.ipynb
               - pages/paper/figures.ipynb

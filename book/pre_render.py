@@ -1,11 +1,12 @@
 """Write the site's pages to pages/, from the notebooks and the package's docstrings."""
 
-import ast
 import base64
+import re
 import shutil
 import sys
 from collections.abc import Iterator
 from html import escape
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -56,11 +57,17 @@ def split_heading(path: Path, text: str) -> tuple[dict[str, str], str]:
     return front, rest
 
 
-def only_imports(source: str) -> bool:
-    try:
-        return all(isinstance(n, ast.Import | ast.ImportFrom) for n in ast.parse(source).body)
-    except SyntaxError:  # a magic or a shell command
-        return False
+def is_exported(cell: Any) -> bool:
+    return bool(cell.directives_.keys() & {"export", "exporti", "exports"})
+
+
+def fold_imports(cells: list[Any]) -> None:
+    """Fold the imports that open a module's page, so that the reader reaches its idea at once."""
+    for cell in takewhile(lambda cell: cell.cell_type == "code", cells):
+        imports = cell.source.startswith(("import ", "from "))
+        if imports and not cell.outputs and not re.search(r"^(def|class) ", cell.source, re.M):
+            summary = "Imports" if is_exported(cell) else "Imports for the examples"
+            cell.directives_ = {"code-fold": "true", "code-summary": summary} | cell.directives_
 
 
 def sized(output: dict[str, Any], description: str) -> Any:
@@ -76,15 +83,12 @@ def sized(output: dict[str, Any], description: str) -> Any:
 
 
 def code_cells(cell: Any, title: str) -> list[Any]:
-    exported = bool(cell.directives_.keys() & {"export", "exporti", "exports"})
     options = {key: value for key, value in cell.directives_.items() if key in CELL_OPTIONS}
-    if exported and only_imports(cell.source):
-        options = {"code-fold": "true", "code-summary": "Imports"} | options
     header = "".join(f"#| {key}: {value}\n" for key, value in options.items())
     code = new_code_cell(header + cell.source)
     description = cell.directives_.get("fig-alt", f"A figure of “{title}”, described in the text")
     code.outputs = [sized(output, description) for output in cell.get("outputs", [])]
-    if exported:
+    if is_exported(cell):
         return [new_markdown_cell("::::: {.exported}"), code, new_markdown_cell(":::::")]
     return [code]
 
@@ -93,6 +97,8 @@ def write_page(page: Path) -> None:
     first, *others = visible_cells(NOTEBOOKS / page)
     front, opening = split_heading(NOTEBOOKS / page, first.source)
     cells = [new_raw_cell(f"---\n{yaml.safe_dump(front)}---"), new_markdown_cell(opening)]
+    if any(map(is_exported, others)):
+        fold_imports(others)
     for cell in others:
         if cell.cell_type == "code":
             cells += code_cells(cell, front["title"])
