@@ -113,7 +113,8 @@ def _refuse_misnamed(header: Sequence[str], outcomes: dict[int, str], source: st
         return
     for index in range(min(outcomes), min(max(outcomes) + 2, len(header))):
         name = header[index].strip()
-        if name and index not in outcomes and plain(name) not in {*_ROLES, "total", "sum"}:
+        known = index in outcomes or plain(name) in {*_ROLES, "total", "sum"}
+        if not known and (name or index < max(outcomes)):
             raise ValueError(
                 f"{source} has columns for only {len(outcomes)} of {2**width} outcomes, and beside "
                 f"them is {name[:40]!r}. Name that column after its outcome or, if it is not one, "

@@ -71,8 +71,15 @@ def _is_sum(cell: str) -> bool:
     return _is_total(cell) or cell.strip(" :").casefold() == "sum"
 
 
-def _is_unit(cell: str) -> bool:
-    return not re.fullmatch(r"[-+\d\s.,eE]*\d[\s.,]*", cell)
+def _units_row(table: Table, layout: Layout) -> Array:
+    """Marks the first row, if it has neither a setting nor a number."""
+    found = np.zeros(len(table.lines), dtype=bool)
+    if found.size:
+        cells = [column.labels[column.codes[0]] for column in table.columns]
+        setting = "".join(cells[i] for role, i in layout.labels.items() if role != "outcome")
+        numbers = (re.fullmatch(r"[-+\d\s.,eE]*\d[\s.,]*", cells[i]) for i in layout.values)
+        found[0] = _is_blank(setting) and not any(numbers)
+    return found
 
 
 def _repeats_name(table: Table, index: int) -> Array:
@@ -87,9 +94,7 @@ def _data_rows(table: Table, layout: Layout, notes: list[str]) -> Table:
     valueless = np.all([column.where(_is_blank) for column in values], axis=0)
     totals = unlabelled & np.any([c.where(_is_sum) for c in (table.columns[0], *labels)], axis=0)
     totals |= np.any([column.where(_is_total) for column in labels], axis=0)  # 'sum' may be a port
-    units = np.zeros(len(table.lines), dtype=bool)
-    if units.size and unlabelled[0] and not valueless[0]:
-        units[0] = all(_is_unit(column.labels[column.codes[0]]) for column in values)
+    units = ~valueless & _units_row(table, layout)
     comments = table.columns[0].where(is_comment)
     headers = np.all(
         [_repeats_name(table, i) for i in {*layout.labels.values(), *layout.values}], 0
