@@ -13,7 +13,7 @@ coherent = qtomo.Channel.from_unitary(unwanted @ qtomo.gate("cnot"))
 channel = qtomo.Channel((1 - DEPOLARISATION) * coherent.choi + DEPOLARISATION * np.eye(16) / 16)
 
 path = Path(__file__).with_name("cnot_counts.csv")
-qtomo.simulate_counts(channel, shots=SHOTS, seed=1).to_csv(path)
+qtomo.simulate_counts(channel, shots=SHOTS, seed=0).to_csv(path)
 header = (
     "# Simulated by simulate_cnot.py: a CNOT with a ZZ error and depolarising noise.\n"
     f"# Its true process fidelity is {qtomo.fidelity(channel, 'cnot'):.6f}.\n"

@@ -6,6 +6,7 @@
 __all__ = ['build_parser', 'as_options']
 
 # %% ../nbs/arguments.ipynb #4ac1d3bc
+import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
@@ -35,7 +36,11 @@ def _at_least(least: int) -> Callable[[str], int]:
 def _path(text: str) -> Path:
     if not text:
         raise ArgumentTypeError("the path is empty")
-    return Path(text).expanduser()
+    return Path(os.path.expanduser(text))  # noqa: PTH111, since Path refuses a name like ~old
+
+
+def _add_dims(add: Callable[..., object], text: str) -> None:
+    add("--dims", nargs=2, type=_at_least(1), metavar=("D_IN", "D_OUT"), help=text)
 
 
 def _add_shared(parser: ArgumentParser) -> None:
@@ -77,13 +82,7 @@ def _add_fit(parser: ArgumentParser) -> None:
         help="an assignment matrix or a detector's estimate.npy; give one, or one for each qubit",
     )
     add("--ancilla", action="store_true", help="the counts are of a Choi state, ancilla last")
-    add(
-        "--dims",
-        nargs=2,
-        type=_at_least(1),
-        metavar=("D_IN", "D_OUT"),
-        help="with --ancilla, the channel's dimensions if they differ",
-    )
+    _add_dims(add, "with --ancilla, the channel's dimensions if they differ")
     add("--allow-incomplete", action="store_true", help="accept a design with too few settings")
 
     add = parser.add_argument_group("the bootstrap").add_argument
@@ -122,13 +121,7 @@ def _add_project(parser: ArgumentParser) -> None:
         help="the library that wrote the Choi matrix (default: trace 1, output factor first)",
     )
     add("--keep-convention", action="store_true", help="write the result in that convention too")
-    add(
-        "--dims",
-        nargs=2,
-        type=_at_least(1),
-        metavar=("D_IN", "D_OUT"),
-        help="the channel's dimensions, if they differ",
-    )
+    _add_dims(add, "the channel's dimensions, if they differ")
     add("--tol", type=float, help="the tolerance at which to stop")
     add("--max-iter", type=_at_least(1), metavar="N", help="the most iterations")
     _add_shared(parser)
@@ -152,6 +145,7 @@ _KEYWORDS = "states|measurements|readout|value|sheet|decimal|encoding|bit_order|
 _SPELLINGS = {
     r" \(--[a-z-]+\)": "",  # some messages give both spellings
     r"Channel\.from_choi\(array, convention=\.\.\.[^)]*\)+": "qtomo project --convention",
+    r"Channel\.from_choi\((\d+) \* array[^)]*\)+": r"qtomo project --convention on \1 times it",
     r"use Channel\(array\)": "leave out --convention",
     r"\bdims=\(d_in, d_out\)": "--dims D_IN D_OUT",
     r"\ballow_incomplete=True": "--allow-incomplete",

@@ -51,7 +51,7 @@ def _as_npy(array: Any) -> bytes:
 
 
 def _spare_inputs(outputs: Iterable[Path], inputs: Iterable[str | None]) -> None:
-    sources = {os.path.realpath(Path(path).expanduser()) for path in inputs if path}
+    sources = {os.path.realpath(path) for path in inputs if path}
     for output in outputs:
         if os.path.realpath(output) in sources:
             raise ValueError(f"--out would overwrite {output}, which is an input. Choose another.")

@@ -20,6 +20,15 @@ def _measured(value: float, stderr: float | None) -> str:
     places = min(12, max(1, 1 - floor(log10(stderr))))
     return f"{value:z.{places}f} ± {stderr:.{places}f}"
 
+
+def _size(value: float) -> str:
+    """Six decimals, unless that would hide a small value or spell out a huge one."""
+    return f"{value:z.6f}" if abs(value) < 1e-12 or 1e-4 <= abs(value) < 1e4 else f"{value:.2e}"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
 # %% ../nbs/verdict.ipynb #dd5b8964
 _REJECTION_LEVEL = 0.01
 
@@ -72,11 +81,11 @@ def findings(summary: Summary) -> Iterator[Finding]:
     distance = summary["projection"]["distance"]
     subject = "the linear estimate" if is_fit else "the input"
     remark = (
-        f"Of {subject}, which moved by {distance:.6f} (Frobenius norm) to become physical."
+        f"Of {subject}, which moved by {_size(distance)} (Frobenius norm) to become physical."
         if distance > 1e-12
         else f"Of {subject}, which was physical already."
     )
-    yield Finding("Least eigenvalue", f"{summary['linear']['least_eigenvalue']:z.6f}", remark)
+    yield Finding("Least eigenvalue", _size(summary["linear"]["least_eigenvalue"]), remark)
 
 # %% ../nbs/verdict.ipynb #74df938d
 _ESTIMATORS = {"projection": "least squares and projection", "mle": "maximum likelihood"}
@@ -90,16 +99,16 @@ def _object(summary: Summary) -> str:
 
 
 def _data(data: Summary) -> str:
-    names = "preparations", "measurements", "outcomes"
-    sizes = ", ".join(f"{data[name]:,} {name}" for name in names if data[name])
+    nouns = "preparation", "measurement", "outcome"
+    sizes = ", ".join(_count(data[f"{noun}s"], noun) for noun in nouns if data[f"{noun}s"])
     total = "intensities" if data["shots"] is None else f"{data['shots']:,} shots"
-    return f"{data['source']}: {sizes}; {data['settings']:,} settings, {total}"
+    return f"{data['source']}: {sizes}; {_count(data['settings'], 'setting')}, {total}"
 
 
 def _projection(projection: Summary) -> str:
     bound, steps = projection["error_bound"], projection["iterations"]
     return (
-        f"{projection['method']}, {steps:,} iteration{'s' * (steps != 1)}, "
+        f"{projection['method']}, {_count(steps, 'iteration')}, "
         + "NOT CONVERGED, " * (not projection["converged"])
         + ("no certificate" if bound is None else f"certified error bound {bound:.1e}")
     )
@@ -121,6 +130,8 @@ def _intervals(bootstrap: Summary) -> Iterator[tuple[str, str]]:
     for name in "fidelity", "purity":
         if found := bootstrap[name]:
             interval = "95% interval {:z.4f} to {:z.4f}".format(*found["interval"])
+            if found["stderr"] < 1e-9:
+                interval = "as in every resample, so the bootstrap cannot show its error"
             text = f"{found['value']:z.4f}, {interval} ({bootstrap['samples']:,} resamples)"
             yield f"Bootstrap of {name}", text
 

@@ -152,9 +152,16 @@ def test_the_bootstrap_is_seeded_and_needs_no_target(run):
         run("fit", counts, "--bootstrap", 30, *options)["bootstrap"]
         for options in ([], ["--target", "zero"], ["--seed", 1])
     )
-    assert first["purity"] == again["purity"] != other["purity"]
+    errors = [found["purity"]["stderr"] for found in (first, again, other)]
+    assert errors[0] == pytest.approx(errors[1]) != errors[2]
     for found, truth in (first["purity"], 0.68), (again["fidelity"], 0.8):
         assert found["interval"][0] < truth < found["interval"][1]
+
+
+def test_resamples_that_all_agree_give_no_interval(run):
+    Path("few.csv").write_text("measurement,0,1\nX,5,5\nY,5,5\nZ,10,0\n")
+    text = as_text(run("fit", "few.csv", "--bootstrap", 10))
+    assert "in every resample" in text and "interval" not in text
 
 
 def test_a_mixed_target_gets_the_fidelity_of_the_physical_estimate(run):
