@@ -32,7 +32,7 @@ docs: $(TOOLS) $(KATEX)
 	@echo "Open _docs/index.html in a browser."
 
 lab: $(TOOLS)
-	$(BIN)/jupyter lab nbs/index.ipynb
+	$(BIN)/jupyter lab $(if $(filter 0,$(shell id -u)),--allow-root) nbs/index.ipynb $(ARGS)
 
 export: $(TOOLS)
 	$(BIN)/ruff format --quiet
