@@ -41,7 +41,7 @@ def _scale_to_noise(ax: Any, values: Array) -> None:
         return
     decade = 10 ** np.floor(np.log10(noise))
     edge = decade * next(step for step in (2, 5, 10, 20) if step * decade > noise)
-    powers = 10.0 ** np.arange(np.ceil(np.log10(2 * edge)), np.log10(1.2 * largest))
+    powers = 10.0 ** np.arange(np.ceil(np.log10(4 * edge)), np.log10(1.2 * largest))
     ticks = [*(edge * np.linspace(-1, 1, 5)), *powers]
     ax.set_yscale("symlog", linthresh=edge, linscale=max(1.5, len(powers) / 2))
     ax.set_yticks(ticks, [f"{tick:g}".replace("-", "−") for tick in ticks])
