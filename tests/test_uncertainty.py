@@ -165,6 +165,11 @@ class TestBootstrap:
             assert result.samples.max() < truth
         assert covered >= 9
 
+    def test_an_interval_without_width_comes_with_a_warning(self):
+        fit = qubit_fit([5, 5, 10], shots=10)
+        with pytest.warns(match="no width"):
+            fit.bootstrap(lambda state: np.linalg.norm(state.rho), samples=10, seed=0)
+
     def test_progress_is_shown_on_request(self, capsys):
         qubit_fit([240, 120, 280]).bootstrap(np.asarray, samples=3, seed=0, progress=True)
         assert "bootstrap" in capsys.readouterr().err

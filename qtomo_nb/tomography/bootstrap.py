@@ -139,4 +139,10 @@ def resample(
         warn(f"In the bootstrap: {message}", category)
     if any(result.shape != value.shape for result in results):
         raise ValueError("The statistic must have the same shape for every estimate.")
-    return Bootstrap(_unwrap(value * 1.0), np.array(results) * 1.0)
+    found = np.array(results) * 1.0
+    if value.dtype.kind in "fc" and np.allclose(found, value, rtol=1e-12, atol=0):
+        warn(
+            "Every resample gave the same value, so the interval has no width. That proves no "
+            "certainty: all the fits may have ended on the edge of the physical set."
+        )
+    return Bootstrap(_unwrap(value * 1.0), found)

@@ -26,11 +26,10 @@ from qtomo_nb.quantum.objects import (
 from ..quantum.validation import ChannelSubsystems
 from .design import Design, subsystems_of
 from .inversion import LeastSquares
-from .likelihood import maximise_likelihood
+from .likelihood import Maximum, maximise_likelihood
 
 # %% ../../nbs/tomography/estimators.ipynb #2d4883c1
 ESTIMATORS = ("projection", "mle")
-_NOMINAL_SHOTS = 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,27 +58,21 @@ class Estimator:
         frequencies = values / values.sum(axis=1, keepdims=True)
         return self.wrap(hermitian_part(self.solver.invert(frequencies)))
 
-    def project(self, linear: QuantumObject, progress: bool | None = False) -> Projection:
+    def project(self, linear: QuantumObject, progress: bool | None = False) -> Projection[Any]:
         if isinstance(linear, Channel):
             return project_channel(linear, method=self.method, progress=progress)
         if isinstance(linear, POVM):
             return project_povm(linear, method=self.method, progress=progress)
-        if self.method != "exact":
-            raise ValueError(f"Unknown method {self.method!r}. For a state there is only 'exact'.")
-        return project_state(linear)
+        return project_state(linear, method=self.method, progress=progress)
 
-    def likeliest(self, values: Array, progress: bool | None = False) -> tuple[QuantumObject, bool]:
-        """The maximum-likelihood estimate, and whether it converged."""
+    def likeliest(self, values: Array, progress: bool | None = False) -> Maximum:
         constraint = self.design.model.constraint
         if self.choi_state:
             constraint = Constraint.channel(prod(self.choi_state[0]), prod(self.choi_state[1]))
-        if self.design.counts.intensities:  # their unit must not set the tolerance
-            values = values / values.sum(axis=1).mean() * _NOMINAL_SHOTS
-        maximum = maximise_likelihood(self.design.model, values, constraint, progress=progress)
-        return self.wrap(maximum.stack), maximum.converged
+        return maximise_likelihood(self.design.model, values, constraint, progress=progress)
 
     def __call__(self, values: Array) -> Any:
         """The physical estimate."""
         if self.name == "mle":
-            return self.likeliest(values)[0]
+            return self.wrap(self.likeliest(values).stack)
         return self.project(self.linear(values)).value

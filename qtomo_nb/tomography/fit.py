@@ -183,9 +183,7 @@ def state_tomography(
     ----------
     counts : Counts, path or DataFrame
         Counts or intensities for each measurement and outcome.
-    method : {"exact"}
-        The nearest state has a closed form, so there is one method.
-    estimator, measurements, readout, allow_incomplete, progress
+    estimator, method, measurements, readout, allow_incomplete, progress
         As for `process_tomography`.
 
     Returns

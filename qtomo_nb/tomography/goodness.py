@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..linalg import Array
+from ..linalg import Array, inner
 from .inversion import LeastSquares
 from .unbiased import NO_SHOT_NOISE
 
@@ -22,7 +22,8 @@ class GoodnessOfFit:
     Attributes
     ----------
     statistic : float or None
-        Pearson's χ², which is near `dof` for consistent data. None for intensities.
+        Pearson's χ², corrected for rare outcomes so that it is near `dof` for consistent data.
+        None for intensities.
     dof : int
         The degrees of freedom: independent frequencies less the parameters that they determine.
     p_value : float or None
@@ -43,17 +44,63 @@ class GoodnessOfFit:
         fields = f"statistic={self.statistic:.1f}, dof={self.dof}, p_value={self.p_value:.2g}"
         return f"GoodnessOfFit({fields})"
 
-# %% ../../nbs/tomography/goodness.ipynb #014614c4
-_NO_FREEDOM = (
-    "The design leaves no degrees of freedom: any counts would fit it exactly, so there is "
-    "nothing to test. Add settings, such as six preparations a qubit in place of four."
-)
-
-
+# %% ../../nbs/tomography/goodness.ipynb #c942a692
 def count_variance(expected: Array) -> Array:
     """The scale of a squared residual: the expected count, but at least one."""
     floored: Array = np.maximum(expected, 1)
     return floored
+
+
+def _weighted_misfit(solver: LeastSquares, weights: Array, residuals: Array, tol: float) -> Array:
+    """M z."""
+    misfit: Array = residuals - solver.model.apply(solver.tangent_fit(residuals, weights, tol))
+    weighted: Array = weights * misfit
+    return weighted
+
+# %% ../../nbs/tomography/goodness.ipynb #ae61982e
+def _variances(counts: Array, probabilities: Array) -> Array:
+    """v."""
+    shots = counts.sum(axis=1, keepdims=True)
+    smoothed = (counts + probabilities) / (shots + 1)
+    variances: Array = smoothed / shots / (1 - shots / (shots + 1) ** 2)
+    return variances
+
+
+def _fix_totals(noise: Array, variances: Array) -> Array:
+    """Independent noise, given that each setting's frequencies add up to 1."""
+    excess = noise.sum(axis=1, keepdims=True) / variances.sum(axis=1, keepdims=True)
+    fixed: Array = noise - variances * excess
+    return fixed
+
+
+def _null_moments(
+    solver: LeastSquares, weights: Array, variances: Array, dof: int
+) -> tuple[float, float]:
+    """The mean and the variance of the statistic under shot noise alone."""
+    assumed, rng = solver.model.possible / weights, np.random.default_rng(0)
+    first = second = reference = 0.0
+    for _ in range(4 if weights.size > 200_000 else 16):
+        draw = rng.standard_normal(weights.shape)
+        real, ideal = (_fix_totals(np.sqrt(v) * draw, v) for v in (variances, assumed))
+        misfit = _weighted_misfit(solver, weights, real, tol=1e-3)
+        first += inner(real, misfit)
+        second += inner(misfit, _fix_totals(variances * misfit, variances))
+        reference += inner(ideal, _weighted_misfit(solver, weights, ideal, tol=1e-3))
+    return dof * first / reference, 2 * dof * second / reference
+
+# %% ../../nbs/tomography/goodness.ipynb #014614c4
+_NO_FREEDOM = (
+    "The design leaves no degrees of freedom: any counts would fit it exactly, so there is "
+    "nothing to test. A test needs more settings than the answer does."
+)
+
+
+def _standard_scale(statistic: float, mean: float, variance: float, dof: int) -> float:
+    if min(statistic, mean, variance) <= 0:  # nothing is left over, to rounding
+        return 0.0
+    spread, standard = np.sqrt(variance) / (3 * mean), np.sqrt(2 / (9 * dof))
+    deviations = (np.cbrt(statistic / mean) - 1 + spread**2) / spread
+    return dof * max(0.0, float(1 - standard**2 + standard * deviations)) ** 3
 
 
 def chi_squared(
@@ -73,6 +120,8 @@ def chi_squared(
     shots, probabilities = counts.sum(axis=1, keepdims=True), model.probabilities(physical)
     weights = shots**2 / count_variance(shots * probabilities)
     residuals = counts / shots - probabilities
-    residuals -= model.apply(solver.tangent_fit(residuals, weights, tol=1e-7))
-    statistic = float(np.sum(weights * residuals**2))
+    pearson = inner(residuals, _weighted_misfit(solver, weights, residuals, tol=1e-7))
+    # Rounding can leave a probability of zero just below it.
+    variances = _variances(counts, probabilities.clip(0, None))
+    statistic = _standard_scale(pearson, *_null_moments(solver, weights, variances, dof), dof)
     return GoodnessOfFit(statistic, dof, float(chdtrc(dof, statistic)))

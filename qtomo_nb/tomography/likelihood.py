@@ -49,8 +49,7 @@ def _direction(point: _Point, steps: _Steps) -> Array:
     """The slope times the inverse curvature, by the two-loop recursion of L-BFGS."""
     damping = _DAMPING * _mean_eigenvalue(point.constraint) * np.eye(point.constraint.size)
     even_out = np.linalg.inv(gram(dagger(point.factor)) + damping)
-    direction: Array = point.slope
-    weights = []
+    direction, weights = point.slope, []
     for step, drop in reversed(steps):
         weights.append(inner(step, direction) / inner(step, drop))
         direction = direction - weights[-1] * drop
@@ -63,7 +62,7 @@ def _direction(point: _Point, steps: _Steps) -> Array:
         direction *= length / norm(direction)
     for step, drop in steps:
         direction += (weights.pop() - inner(drop, direction) / inner(step, drop)) * step
-    return direction
+    return np.asarray(direction)
 
 # %% ../../nbs/tomography/likelihood.ipynb #fc4e156f
 def _climb(model: Model, counts: Array, point: _Point, direction: Array) -> _Point | None:
@@ -97,7 +96,7 @@ def maximise_likelihood(
     progress: bool | None = None,
 ) -> Maximum:
     """The physical stack under which `counts`, one row per setting, are most probable."""
-    constraint, tol = constraint or model.constraint, max(1e-3, 1e-9 * counts.sum())
+    constraint, tol = constraint or model.constraint, 1e-9 * counts.sum()
     identity = np.broadcast_to(np.eye(constraint.size, dtype=complex), constraint.shape)
     point = _Point(model, counts, constraint, np.sqrt(_mean_eigenvalue(constraint)) * identity)
     gaps = [point.gap()]

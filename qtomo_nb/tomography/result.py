@@ -8,6 +8,7 @@ __all__ = ['Fit', 'run_fit']
 # %% ../../nbs/tomography/result.ipynb #3ae6e789
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from html import escape
 from typing import Any
 
@@ -39,12 +40,16 @@ class Fit:
         The projection of `linear`. Its value is `estimate`, unless the estimator is "mle".
     converged : bool
         Whether the solver behind `estimate` reached its tolerance.
+    likelihood_gap : float or None
+        For "mle", a certified bound on how far the log-likelihood of `estimate` lies below the
+        maximum. Otherwise None.
     """
 
     estimate: Any
     linear: Any
-    projection: Projection
+    projection: Projection[Any]
     converged: bool
+    likelihood_gap: float | None
     _estimator: Estimator
 
     @property
@@ -81,8 +86,9 @@ class Fit:
     def residuals(self) -> Array:
         """Observed less expected counts, each over the root of the expected count (at least 1).
 
-        Shot noise leaves them within about ±3. For intensities they are plain differences of
-        frequencies. The layout is that of ``counts.values``.
+        Shot noise leaves them within about ±3. The bias of a projected estimate adds to those of
+        rare outcomes, so look for a faulty setting with "mle". For intensities they are plain
+        differences of frequencies. The layout is that of ``counts.values``.
         """
         observed, expected = self.counts.values, self.expected()
         if self.counts.intensities:
@@ -120,11 +126,14 @@ class Fit:
         For intensities, and for a design with no degrees of freedom, `p_value` is None and a
         warning says why.
         """
+        if self._goodness.note:
+            warn(f"No goodness of fit. {self._goodness.note}")
+        return self._goodness
+
+    @cached_property
+    def _goodness(self) -> GoodnessOfFit:
         solver, physical = self._estimator.solver, as_stack(self.estimate)
-        result = chi_squared(solver, self._shot_counts, physical, self.missing_parameters)
-        if result.note:
-            warn(f"No goodness of fit. {result.note}")
-        return result
+        return chi_squared(solver, self._shot_counts, physical, self.missing_parameters)
 
     def bootstrap(
         self,
@@ -186,20 +195,43 @@ class Fit:
         rows = (
             f"<tr>{cell('th', name)}{cell('td', escape(text))}</tr>" for name, text in _rows(self)
         )
-        return f"<table><tbody>{''.join(rows)}</tbody></table>"
+        return f"<table><caption>Fit</caption><tbody>{''.join(rows)}</tbody></table>"
 
-# %% ../../nbs/tomography/result.ipynb #17763713
+# %% ../../nbs/tomography/result.ipynb #7f78e0c5
+_QUICK_TO_TEST = 50_000  # values; a display must not keep its reader waiting
+
+
+def _describe_solver(fit: Fit) -> str:
+    if fit.likelihood_gap is not None:
+        text = f"maximum likelihood, log-likelihood within {fit.likelihood_gap:.1e} of the maximum"
+    else:
+        bound = fit.projection.error_bound
+        text = f"projection by {fit.projection.method!r}"
+        text += "" if bound is None else f", certified to {bound:.1e}"
+    return text if fit.converged else f"{text}; not converged"
+
+
+def _describe_test(fit: Fit) -> str:
+    if fit.counts.values.size > _QUICK_TO_TEST:
+        return "call .goodness_of_fit()"
+    test = fit._goodness
+    return test.note or (
+        f"χ² = {test.statistic:.1f} for {test.dof} degrees of freedom, p = {test.p_value:.2g}"
+    )
+
+
 def _rows(fit: Fit) -> list[tuple[str, str]]:
     """What the Jupyter display shows."""
-    how = "maximum likelihood" if fit.estimator == "mle" else f"{fit.projection.method} projection"
     design = f"incomplete: {fit.missing_parameters} parameter(s) missing"
     least = np.linalg.eigvalsh(as_stack(fit.linear)).min()
     moved = f"least eigenvalue {least:.3g}, moved {fit.projection.distance:.3g} by projection"
     return [
-        ("Estimate", f"{fit.estimate!r} by {how}" + ", not converged" * (not fit.converged)),
+        ("Estimate", repr(fit.estimate)),
+        ("Estimator", _describe_solver(fit)),
         ("Data", repr(fit.counts)),
         ("Design", design if fit.incomplete else "complete"),
         ("Linear estimate", moved),
+        ("Goodness of fit", _describe_test(fit)),
         *(("Note", note) for note in fit.counts.notes),
     ]
 
@@ -209,7 +241,8 @@ def run_fit(estimator: Estimator, progress: bool | None = None) -> Fit:
     values = estimator.design.counts.values
     linear = estimator.linear(values)
     projection = estimator.project(linear, progress)
-    estimate, converged = projection.value, projection.converged
-    if estimator.name == "mle":
-        estimate, converged = estimator.likeliest(values, progress)
-    return Fit(estimate, linear, projection, converged, estimator)
+    if estimator.name != "mle":
+        return Fit(projection.value, linear, projection, projection.converged, None, estimator)
+    best = estimator.likeliest(values, progress)
+    estimate = estimator.wrap(best.stack)
+    return Fit(estimate, linear, projection, best.converged, best.gaps[-1], estimator)
