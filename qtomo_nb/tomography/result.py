@@ -146,7 +146,9 @@ class Fit:
     ) -> Bootstrap:
         """The uncertainty of any function of the estimate, from fits to resampled counts.
 
-        Intensities and incomplete designs support no bootstrap, and raise `ValueError`.
+        With "mle", the interval for the fidelity or the purity of a nearly ideal device covers
+        less often than its level says. Intensities and incomplete designs support no bootstrap,
+        and raise `ValueError`.
 
         Parameters
         ----------
