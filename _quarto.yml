@@ -132,6 +132,7 @@ website:
             contents:
               - pages/paper/inputs.ipynb
               - pages/paper/samples.ipynb
+              - pages/paper/stopwatch.ipynb
               - pages/paper/store.ipynb
               - pages/paper/sweep.ipynb
               - pages/paper/figures.ipynb

@@ -14,8 +14,8 @@ import qtomo_nb as qtomo
 
 
 def run(experiment, shots=1000):
-    backend = AerSimulator(seed_simulator=7, max_parallel_threads=1)
-    return experiment.run(backend, shots=shots, analysis=None).block_for_results()
+    backend = AerSimulator(max_parallel_threads=1)
+    return experiment.run(backend, shots=shots, seed_simulator=7, analysis=None).block_for_results()
 
 
 def lopsided():
