@@ -74,7 +74,6 @@ website:
               - pages/tomography/unbiased.ipynb
               - pages/tomography/goodness.ipynb
               - pages/tomography/bootstrap.ipynb
-              - pages/tomography/ancilla.ipynb
           - section: Quantum objects
             contents:
               - pages/quantum/representations.ipynb
