@@ -197,7 +197,7 @@ class Fit:
         rows = (
             f"<tr>{cell('th', name)}{cell('td', escape(text))}</tr>" for name, text in _rows(self)
         )
-        return f"<table><caption>Fit</caption><tbody>{''.join(rows)}</tbody></table>"
+        return f"<table><tbody>{''.join(rows)}</tbody></table>"
 
 # %% ../../nbs/tomography/result.ipynb #7f78e0c5
 _QUICK_TO_TEST = 50_000  # values; a display must not keep its reader waiting
