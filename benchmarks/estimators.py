@@ -205,10 +205,15 @@ def time_estimators(folder: Path = RESULTS) -> None:
     save("times", (row for case in cases for row in times(*case)), folder)
 
 
-def main(folder: Path = RESULTS) -> None:
+def measure_statistics(folder: Path = RESULTS) -> None:
+    """Everything but the times."""
     save("accuracy", accuracies(), folder)
     save("rejections", rejections(), folder)
     save("coverage", coverage(), folder)
+
+
+def main(folder: Path = RESULTS) -> None:
+    measure_statistics(folder)
     time_estimators(folder)
 
 
