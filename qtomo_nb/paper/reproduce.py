@@ -22,26 +22,24 @@ METHODS = {
     "povm": ("exact", "cba", "tse", "dykstra_cba" + ONE_EFFECT, "dykstra_tse" + ONE_EFFECT),
 }
 _PRINTED_RULE = {"channel": (), "povm": ("dykstra_cba", "dykstra_tse")}
+_QUICK_SDP = {"channel": (1, 2, 3), "povm": (3, 4)}
 
 # %% ../../nbs/paper/reproduce.ipynb #f442305b
-def _cells(sizes: int) -> Iterator[tuple[int, str, int, float]]:
+def _cells(sizes: int) -> Iterator[tuple[str, int, float]]:
     for size, kind, p in product(range(sizes), QUBITS, NOISE_LEVELS):
-        yield size, kind, QUBITS[kind][size], p
+        yield kind, QUBITS[kind][size], p
 
 
 def precision_samples(count: int = 100, sizes: int = 4) -> Iterator[Sample]:
-    for size, kind, qubits, p in _cells(sizes):
-        quick_sdp = size < (3 if kind == "channel" else 2)
-        for seed in range(count):
-            sdp = ("sdp",) if quick_sdp and seed < count // 10 else ()
-            yield Sample(kind, qubits, p, seed, METHODS[kind] + _PRINTED_RULE[kind] + sdp)
+    for seed, (kind, qubits, p) in product(range(count), _cells(sizes)):
+        sdp = ("sdp",) if qubits in _QUICK_SDP[kind] and seed < count // 10 else ()
+        yield Sample(kind, qubits, p, seed, METHODS[kind] + _PRINTED_RULE[kind] + sdp)
 
 
 def timing_samples(count: int = 5, sizes: int = 4) -> Iterator[Sample]:
-    for size, kind, qubits, p in _cells(sizes):
-        quick_sdp = size < (3 if kind == "channel" else 2)
-        for seed in range(min(count, 3) if size == 3 else count):
-            sdp = ("sdp",) if quick_sdp or seed == 0 else ()
+    for seed, (kind, qubits, p) in product(range(count), _cells(sizes)):
+        if seed < 3 or qubits < QUBITS[kind][-1]:
+            sdp = ("sdp",) if qubits in _QUICK_SDP[kind] or seed == 0 else ()
             yield Sample(kind, qubits, p, seed, METHODS[kind] + sdp, timed=True)
 
 # %% ../../nbs/paper/reproduce.ipynb #d4cc5b31

@@ -9,7 +9,6 @@ __all__ = ['ONE_EFFECT', 'Sample', 'Row', 'project', 'measure']
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from ..diagnostics import ConvergenceWarning
 from ..linalg import Array, distance
 from .inputs import noisy_channel, noisy_povm
+from .stopwatch import Stopwatch
 from ..projection import dykstra
 from ..projection.constraints import Constraint
 from ..projection.front import project_channel, project_povm
@@ -53,6 +53,7 @@ class Row(NamedTuple):
     iterations: int
     converged: bool
     seconds: float | None
+    peak_mb: float | None
 
 # %% ../../nbs/paper/samples.ipynb #6f80b297
 ONE_EFFECT = "_one_effect"
@@ -98,32 +99,31 @@ def _outcome(noisy: Array, method: str) -> _Outcome:
 
 
 def _rows(sample: Sample) -> Iterator[Row]:
-    noisy = sample.draw()
-    start = perf_counter()
-    exact = project(noisy, "exact")
-    seconds = perf_counter() - start if sample.timed else None
-    key, reference = (sample.kind, sample.qubits, sample.p, sample.seed), np.asarray(exact.value)
+    noisy, watch = sample.draw(), Stopwatch()
+    key = sample.kind, sample.qubits, sample.p, sample.seed
 
-    def row(outcome: _Outcome, seconds: float | None = None) -> Row:
+    def cost() -> tuple[float | None, float | None]:
+        return (watch.seconds, watch.peak_mb) if sample.timed else (None, None)
+
+    def row(outcome: _Outcome) -> Row:
         error, moved = distance(outcome.array, reference), distance(outcome.array, noisy)
         return Row(
-            *key, outcome.method, error, moved, outcome.iterations, outcome.converged, seconds
+            *key, outcome.method, error, moved, outcome.iterations, outcome.converged, *cost()
         )
 
-    shared = []
+    with watch:
+        exact = project(noisy, "exact")
+    reference, shared = np.asarray(exact.value), []
+    if "exact" in sample.methods:
+        bound = exact.error_bound or 0.0
+        yield Row(*key, "exact", bound, exact.distance, exact.iterations, exact.converged, *cost())
     for method in sample.methods:
-        if method == "exact":
-            bound = exact.error_bound or 0.0
-            yield Row(
-                *key, method, bound, exact.distance, exact.iterations, exact.converged, seconds
-            )
-        elif sample.timed:
-            start = perf_counter()
-            yield row(_outcome(noisy, method), perf_counter() - start)
-        elif sample.kind == "povm" and method.startswith("dykstra"):
+        if sample.kind == "povm" and method.startswith("dykstra") and not sample.timed:
             shared.append(method)
-        else:
-            yield row(_outcome(noisy, method))
+        elif method != "exact":
+            with watch:
+                outcome = _outcome(noisy, method)
+            yield row(outcome)
     if shared:
         yield from map(row, _povm_dykstra(noisy, shared))
 

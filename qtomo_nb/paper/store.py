@@ -19,9 +19,11 @@ _HEADER = ",".join(["format_version", *Row._fields]) + "\n"
 # %% ../../nbs/paper/store.ipynb #38537798
 def _line(row: Row) -> str:
     seconds = "" if row.seconds is None else f"{row.seconds:.4g}"
+    peak = "" if row.peak_mb is None else f"{row.peak_mb:.0f}"
     return (
         f"{FORMAT_VERSION},{row.kind},{row.qubits},{row.p},{row.seed},{row.method},"
-        f"{row.error:.4g},{row.distance:.10g},{row.iterations},{int(row.converged)},{seconds}\n"
+        f"{row.error:.4g},{row.distance:.10g},{row.iterations},{int(row.converged)},"
+        f"{seconds},{peak}\n"
     )
 
 
@@ -29,10 +31,12 @@ def _row(line: str) -> Row:
     version, *fields = line.split(",")
     if version != str(FORMAT_VERSION):
         raise ValueError(f"its format version is {version[:20]!r}, and this release reads 1")
-    kind, qubits, p, seed, method, error, distance, iterations, converged, seconds = fields
+    kind, qubits, p, seed, method, error, distance, iterations, converged, seconds, peak = fields
     key = kind, int(qubits), float(p), int(seed), method
-    time = float(seconds) if seconds else None
-    return Row(*key, float(error), float(distance), int(iterations), bool(int(converged)), time)
+    time, memory = (float(cost) if cost else None for cost in (seconds, peak))
+    return Row(
+        *key, float(error), float(distance), int(iterations), bool(int(converged)), time, memory
+    )
 
 # %% ../../nbs/paper/store.ipynb #f5f9f28d
 def read_rows(path: Path) -> list[Row]:

@@ -7,6 +7,7 @@ __all__ = ['Constraint', 'affine_multiplier', 'project_affine', 'cone_factor', '
 
 # %% ../../nbs/projection/constraints.ipynb #107127db
 from dataclasses import dataclass
+from math import isqrt
 from typing import Self
 
 import numpy as np
@@ -106,6 +107,13 @@ def project_affine(stack: Array, constraint: Constraint) -> Array:
 # %% ../../nbs/projection/constraints.ipynb #be2bc619
 def cone_factor(stack: Array, trace: float | None = None) -> Array:
     """A factor of the nearest positive stack, of the given total `trace` if there is one."""
+    blocks, size, _ = stack.shape
+    if trace is not None and blocks == 1 and size >= 200:
+        from scipy.linalg import eigh
+
+        values, vectors = eigh(stack[0], subset_by_index=(size - 2 * isqrt(size), size - 1))
+        if values.size and values[0] + (shift := simplex_shift(values, trace)) <= 0:
+            return positive_factor(values + shift, vectors)[None]
     values, vectors = eigh_stack(stack)
     if trace is not None:
         values = values + simplex_shift(values, trace)

@@ -13,7 +13,7 @@ import numpy as np
 
 from qtomo_nb.linalg import (
     Array,
-    dagger,
+    gram,
     hermitian_part,
     inner,
     norm,
@@ -68,10 +68,10 @@ class DualPoint:
 
     @cached_property
     def gradient(self) -> Array:
-        unfolded = self.constraint.unfold(self.factor)
-        if self.constraint.blocks > 1:  # blocks of lower rank are padded with zero columns
-            unfolded = unfolded[:, unfolded.any(axis=0)]
-        return hermitian_part(unfolded @ dagger(unfolded) - self.constraint.target)
+        active = self.kept > 0
+        columns = self.vectors.mT[active] * np.sqrt(self.kept[active])[:, None]
+        unfolded = columns.reshape(-1, self.constraint.d_in).T
+        return hermitian_part(gram(unfolded) - self.constraint.target)
 
     @cached_property
     def residual(self) -> float:

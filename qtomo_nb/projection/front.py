@@ -9,6 +9,7 @@ __all__ = ['project_channel', 'project_povm', 'project_state', 'project_instrume
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
+from math import prod
 from numbers import Integral, Real
 from typing import Any
 
@@ -27,6 +28,7 @@ from qtomo_nb.projection.methods import (
 )
 from .result import Projection, Value
 from .solution import Run
+from ..quantum.conventions import warn_if_foreign
 from qtomo_nb.quantum.objects import (
     POVM,
     Channel,
@@ -38,7 +40,8 @@ from qtomo_nb.quantum.objects import (
     wrap_povm,
     wrap_state,
 )
-from ..quantum.validation import Dims
+from ..quantum.validation import Dims, channel_subsystems
+from ..threads import sharing_cores
 
 # %% ../../nbs/projection/front.ipynb #3dafa4c9
 _LARGEST_NORM = 1e100  # squares of anything much larger overflow
@@ -64,6 +67,12 @@ def _hermitian_input(stack: Array) -> Array:
     return hermitian
 
 
+def _is_large(value: Any, ndim: int) -> bool:
+    """Whether to check for room from the shape alone, before any entry is read or converted."""
+    large = isinstance(value, np.ndarray) and value.ndim == ndim and value.size > 1e6
+    return large and value.shape[-1] == value.shape[-2]
+
+
 def _checked_run(tol: float | None, max_iter: int | None) -> Run:
     if tol is not None and not (isinstance(tol, Real) and 0 < float(tol) < np.inf):
         raise ValueError(f"tol must be a positive number, not {tol!r}.")
@@ -87,8 +96,8 @@ def _project(
         if name != "hip" or not isinstance(options, HIPOptions):
             raise ValueError("options= takes a HIPOptions, and applies only to method='hip'.")
         method = replace(method, solve=partial(solve_hip, options=options))
-    require_room(name, method, constraint)
-    with progress_bar(f"Projecting ({name})", progress) as bar:
+    require_room(name, table, constraint)
+    with progress_bar(f"Projecting ({name})", progress) as bar, sharing_cores(stack.shape):
         run.on_step = bar.update
         solution = method.solve(_hermitian_input(stack), constraint, run)
     if not solution.converged:
@@ -149,6 +158,9 @@ def project_channel(
     Projection
         Its `value` is a physical `Channel`, even if the run was cut short.
     """
+    if _is_large(choi, ndim=2):
+        d_in, d_out = map(prod, channel_subsystems(len(choi), dims))
+        require_room(method, CHANNEL_METHODS, Constraint.channel(d_in, d_out))
     array, (d_in, d_out), subsystems = choi_array(choi, dims)
     return _project(
         array[None],
@@ -186,6 +198,8 @@ def project_povm(
     Projection
         Its `value` is a physical `POVM`.
     """
+    if _is_large(effects, ndim=3):
+        require_room(method, POVM_METHODS, Constraint.povm(*effects.shape[:2]))
     array, labels, subsystems = povm_array(effects)
     constraint, run = Constraint.povm(*array.shape[:2]), _checked_run(tol, max_iter)
     wrap = partial(wrap_povm, labels=labels, subsystems=subsystems)
@@ -214,6 +228,8 @@ def project_state(
     Projection
         Its `value` is a physical `State`.
     """
+    if _is_large(rho, ndim=2):
+        require_room(method, CHANNEL_METHODS, Constraint.state(len(rho)))
     array, subsystems = state_array(rho)
     return _project(
         array[None],
@@ -258,7 +274,9 @@ def project_instrument(
     if len(set(all_dims)) > 1:
         raise ValueError(f"The instrument is ragged: its maps have the dims {set(all_dims)}.")
     constraint = Constraint.channel(all_dims[0][0], all_dims[0][1], outcomes=len(arrays))
-    require_room(method, find_method(method, CHANNEL_METHODS), constraint)  # before stacking
+    require_room(method, CHANNEL_METHODS, constraint)  # before stacking
+    if all(isinstance(choi, np.ndarray | list) for choi in chois):
+        warn_if_foreign(np.sum(arrays, axis=0), constraint.d_in, constraint.d_out)
     return _project(
         np.stack(arrays),
         constraint,

@@ -8,25 +8,27 @@ __all__ = ['Hessian', 'conjugate_gradients']
 # %% ../../nbs/projection/hessian.ipynb #7d236b37
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..linalg import EPSILON, Array, dagger, hermitian_part, inner, norm
+from ..linalg import Array, dagger, hermitian_part, inner, norm
 from .dual import DualPoint
+from ..threads import block_slices, map_parts
 
 # %% ../../nbs/projection/hessian.ipynb #a24f14e4
 @dataclass(frozen=True)
 class _Group:
-    """Blocks of similar rank: their eigenvectors V, the active ones U, and Γ."""
+    """Blocks of similar rank: their eigenvectors V, the active ones as rows U†, and Γ."""
 
     vectors: Array
     active: Array
     weights: Array
 
 
-def _groups(point: DualPoint) -> list[_Group]:
-    ranks = np.maximum((point.kept > 0).sum(axis=-1), 1)
-    radii = np.hypot(point.values, 2 * point.smoothing)
+def _groups(point: DualPoint, part: slice, dtype: type) -> list[_Group]:
+    kept, radii = point.kept[part], np.hypot(point.values[part], 2 * point.smoothing)
+    ranks = np.maximum((kept > 0).sum(axis=-1), 1)
     octaves = np.ceil(np.log2(ranks))
     groups = []
     for octave in np.unique(octaves):
@@ -34,9 +36,10 @@ def _groups(point: DualPoint) -> list[_Group]:
         chosen = slice(None) if members.all() else members  # a slice does not copy
         rank = ranks[chosen].max()
         sums = radii[chosen, -rank:, None] + radii[chosen, None, :]
-        weights = point.kept[chosen, -rank:, None] / np.maximum(sums, np.finfo(float).tiny)
-        vectors = point.vectors[chosen]
-        groups.append(_Group(vectors, np.ascontiguousarray(vectors[..., -rank:]), weights))
+        weights = kept[chosen, -rank:, None] / np.maximum(sums, np.finfo(float).tiny)
+        vectors: Array = point.vectors[part][chosen].astype(dtype, copy=False)
+        active = np.ascontiguousarray(dagger(vectors[..., -rank:]))
+        groups.append(_Group(vectors, active, weights.astype(vectors.real.dtype)))
     return groups
 
 # %% ../../nbs/projection/hessian.ipynb #44194a61
@@ -44,27 +47,36 @@ class Hessian:
     """The Hessian of θ at a point, as a function on Hermitian matrices."""
 
     def __init__(self, point: DualPoint, unseen: Array | None = None) -> None:
-        self.constraint = constraint = point.constraint
-        self.groups = _groups(point)
-        self.unseen = unseen
-        self.adjoints = [dagger(constraint.unfold(group.active)) for group in self.groups]
+        self.constraint = point.constraint
+        single = self.constraint.size >= 32 and abs(point.values).max() < 100
+        self.dtype = np.complex64 if single else np.complex128
+        self.unseen = None if unseen is None else unseen.astype(self.dtype)
+        slices = block_slices(self.constraint.blocks)
+        self.parts = map_parts(lambda part: _groups(point, part, self.dtype), slices)
+
+    def _tiles(self, rows: Array) -> Array:
+        """Cut the rows into pieces of length d_in, which I ⊗ H and T act on one by one."""
+        return rows.reshape(-1, self.constraint.d_in)
 
     def _assemble(self, response: Callable[[_Group], Array]) -> Array:
-        """T(W U†), given W for each group."""
-        pairs = zip(self.groups, self.adjoints, strict=True)
-        total: Array = np.sum([self.constraint.unfold(response(g)) @ u for g, u in pairs], axis=0)
-        return total
+        """T(W U†), given the columns of W, as rows, for each group."""
 
-    def _unseen(self, group: _Group) -> Array:
-        return np.zeros(1) if self.unseen is None else self.unseen[-group.active.shape[-1] :]
+        def share(groups: list[_Group]) -> Any:
+            return sum(self._tiles(response(g)).T @ self._tiles(g.active) for g in groups)
+
+        return np.asarray(sum(map_parts(share, self.parts)), dtype=complex)
+
+    def _unseen(self, group: _Group) -> Any:
+        return 0 if self.unseen is None else self.unseen[-group.active.shape[1] :, None]
 
     def __call__(self, direction: Array) -> Array:
+        direction = direction.astype(self.dtype)
+
         def response(group: _Group) -> Array:
-            moved = self.constraint.multiply(direction, group.active)
-            overlaps = dagger(moved) @ group.vectors
-            unseen = self._unseen(group)
-            seen: Array = group.vectors @ dagger((group.weights - unseen[:, None]) * overlaps)
-            return seen if self.unseen is None else seen + moved * unseen
+            moved = (self._tiles(group.active) @ direction).reshape(group.active.shape)
+            overlaps = (group.weights - self._unseen(group)) * (moved @ group.vectors)
+            seen: Array = overlaps.conj() @ group.vectors.mT
+            return seen if self.unseen is None else seen + self._unseen(group) * moved.conj()
 
         return 2 * hermitian_part(self._assemble(response))
 
@@ -73,13 +85,13 @@ class Hessian:
 
         def response(group: _Group) -> Array:
             unseen = self._unseen(group)
-            means = (group.weights - unseen[:, None]).sum(axis=-1) / self.constraint.size + unseen
-            weighted: Array = group.active * means[:, None, :]
+            excess = (group.weights - unseen).sum(axis=-1, keepdims=True)
+            weighted: Array = group.active.conj() * (excess / self.constraint.size + unseen)
             return weighted
 
         values, basis = np.linalg.eigh(self._assemble(response))
-        sums = np.maximum(values[:, None] + values + ridge, 8 * EPSILON * values[-1])
-        adjoint = dagger(basis)
+        floor = 8 * float(np.finfo(self.dtype).eps) * values[-1]
+        sums, adjoint = np.maximum(values[:, None] + values + ridge, floor), dagger(basis)
         return lambda matrix: basis @ (adjoint @ matrix @ basis / sums) @ adjoint
 
 # %% ../../nbs/projection/hessian.ipynb #ffec07b5

@@ -102,9 +102,11 @@ def _solve(stack: Array, constraint: Constraint, run: Run, newton: bool) -> Solu
     start = affine_multiplier(stack, constraint) if newton else 0 * constraint.target
     subspace = Subspace(matrix, constraint, start, first_width(constraint))
     for candidate in _rounds(subspace, start, run, newton):
-        bound = candidate.error_bound() if newton else candidate.input_error
-        proved = False
-        if bound <= goal or not run.steps_left(MAX_ITER):
+        bound, proved = candidate.input_error, False
+        last = not run.steps_left(MAX_ITER)
+        if newton and (bound <= goal or last):
+            bound = candidate.error_bound()
+        if bound <= goal or last:
             subspace.release()
             if proved := candidate.missed_none(matrix):
                 break

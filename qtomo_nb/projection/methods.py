@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Solver', 'DENSE_COPIES', 'LOW_RANK_COPIES', 'solve_exact', 'CHANNEL_METHODS', 'POVM_METHODS', 'suits_low_rank',
-           'Method', 'find_method', 'require_room']
+           'Method', 'find_method', 'memory_needed', 'require_room']
 
 # %% ../../nbs/projection/methods.ipynb #ee6fe702
 from collections.abc import Callable, Mapping
@@ -108,9 +108,15 @@ def find_method(name: str, table: Mapping[str, Method]) -> Method:
     return table[name]
 
 
-def require_room(name: str, method: Method, constraint: Constraint) -> None:
-    """Raise `ValueError` if the method cannot fit in memory on a problem of this shape."""
+def memory_needed(method: Method, constraint: Constraint) -> float:
+    """The bytes that the method needs at its peak, input included."""
     low_rank = method.tries_low_rank and suits_low_rank(constraint)
-    needed = (LOW_RANK_COPIES if low_rank else method.copies) * _bytes(constraint)
+    return (LOW_RANK_COPIES if low_rank else method.copies) * _bytes(constraint)
+
+
+def require_room(name: str, table: Mapping[str, Method], constraint: Constraint) -> None:
+    """Raise `ValueError` if the method cannot fit in memory on a problem of this shape."""
+    method = find_method(name, table)
+    needed = memory_needed(method, constraint)
     remedy = "" if method.tries_low_rank else "The method 'exact' needs the least."
     require_memory(needed, f"The method {name!r}, on matrices of size {constraint.size},", remedy)

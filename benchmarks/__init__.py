@@ -1,0 +1,1 @@
+"""Measurements of speed and memory. `make bench` writes them to `nbs/results`."""

@@ -1,0 +1,78 @@
+"""Time, peak memory and true error of every method, and of forest-benchmarking's projection."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import venv
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import qtomo_nb as qtomo
+from benchmarks.estimators import FIDELITY, depolarised, linear_estimate, random_gate
+from benchmarks.results import ROOT, Row
+from qtomo_nb.linalg import Array, distance, hermitian_part
+from qtomo_nb.paper.samples import project
+from qtomo_nb.projection.methods import CHANNEL_METHODS, POVM_METHODS
+
+FOREST = "forest-benchmarking==0.9.0"
+QUBITS = {"channel": (2, 3, 4, 5), "povm": (3, 4, 5, 6)}
+TOO_SLOW_AT_THE_TOP = {"sdp", "forest", "hip", "dykstra_identity", "dykstra_tse"}
+
+
+def forest_python() -> Path:
+    """forest-benchmarking pins old libraries, so it gets an environment of its own."""
+    folder = ROOT / ".venv-forest"
+    if not folder.exists():
+        venv.create(folder, with_pip=True)
+    subprocess.run([folder / "bin" / "pip", "install", "--quiet", FOREST], check=True)
+    return folder / "bin" / "python"
+
+
+def draw(kind: str, source: str, qubits: int) -> Array:
+    """One of the paper's inputs, or the linear estimate from 1000 simulated shots a setting."""
+    if source == "paper":
+        generate, p = (qtomo.noisy_channel, 0.01) if kind == "channel" else (qtomo.noisy_povm, 1e-3)
+        return generate(qubits, p=p, seed=1)
+    truth: qtomo.Channel | qtomo.POVM
+    if kind == "channel":
+        truth = depolarised(random_gate(qubits), FIDELITY)
+    else:
+        truth = qtomo.POVM(qtomo.noisy_povm(qubits, p=0, seed=1))
+    counts = qtomo.simulate_counts(truth, shots=1000, seed=0, preparations=4)
+    estimate = np.asarray(linear_estimate(counts))
+    return estimate.reshape(np.shape(truth))
+
+
+def compare(noisy: Array, pythons: dict[str, Path]) -> Iterator[Row]:
+    """One row for each method, which `pythons` maps to the interpreter that can run it."""
+    exact = project(noisy, "exact")
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder, "input.npy"), Path(folder, "output.npy")
+        np.save(source, noisy)
+        for method, python in pythons.items():
+            command = [str(python), "-m", "benchmarks.worker", method, str(source), str(target)]
+            cost = json.loads(subprocess.check_output(command, cwd=ROOT))
+            result = np.load(target)
+            error = exact.error_bound if method == "exact" else distance(result, np.asarray(exact))
+            least = np.linalg.eigvalsh(hermitian_part(result)).min()
+            yield {"method": method, **cost, "error": error, "least_eigenvalue": least}
+
+
+def rows() -> Iterator[Row]:
+    ours = Path(sys.executable)
+    tables = {
+        "channel": dict.fromkeys(CHANNEL_METHODS, ours) | {"forest": forest_python()},
+        "povm": dict.fromkeys(POVM_METHODS, ours),
+    }
+    for kind, table in tables.items():
+        for qubits in QUBITS[kind]:
+            skipped = TOO_SLOW_AT_THE_TOP if qubits == QUBITS[kind][-1] else set()
+            pythons = {name: python for name, python in table.items() if name not in skipped}
+            for source in "paper", "counts":
+                noisy = draw(kind, source, qubits)
+                labels = {"kind": kind, "source": source, "qubits": qubits}
+                for row in compare(noisy, pythons):
+                    yield labels | {"input_mb": noisy.nbytes / 1e6} | row
