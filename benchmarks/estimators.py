@@ -1,34 +1,27 @@
 """Measure the estimators on simulated gates: bias, error, time, coverage and rejection rates.
 
-`python benchmarks/estimators.py` rewrites `nbs/results/estimator_*.csv`, which
+`make bench` rewrites `nbs/results/estimator_*.csv`, which
 `nbs/tutorials/which_estimator.ipynb` draws. Everything but the times is seeded.
 """
 
-import os
-import platform
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from tqdm import tqdm
 
 import qtomo_nb as qtomo
-from qtomo_nb.files import staged
+from benchmarks.results import Row, save
 from qtomo_nb.linalg import Array, inner, norm, polar_part, random_complex
 from qtomo_nb.tomography.design import read_design
 from qtomo_nb.tomography.estimators import Estimator
 
-RESULTS = Path(__file__).resolve().parents[1] / "nbs" / "results"
 SHOTS = (10, 100, 1000, 10_000, 100_000)
 FIDELITY = 0.98
 CNOT = qtomo.gate("cnot")
-Row = dict[str, Any]
 
 
 def random_gate(qubits: int) -> Array:
@@ -49,12 +42,6 @@ def experiments(
     rng = np.random.default_rng([seed, shots])
     for _ in range(count):
         yield qtomo.simulate_counts(channel, shots=shots, seed=rng, preparations=4)
-
-
-def save(name: str, rows: Iterable[Row], folder: Path) -> None:
-    table = pd.DataFrame(list(tqdm(rows, desc=name, unit="row", disable=None)))
-    with staged(folder / f"estimator_{name}.csv") as (draft,):
-        table.to_csv(draft, index=False, float_format="%.4g", lineterminator="\n")
 
 
 def accuracy(qubits: int, shots: int, count: int) -> Iterator[Row]:
@@ -175,7 +162,7 @@ def rejections() -> Iterator[Row]:
             yield labels | {"experiments": len(p_values), "rejected": rejected}
 
 
-def linear_estimate(counts: qtomo.Counts) -> object:
+def linear_estimate(counts: qtomo.Counts) -> Any:
     design = read_design(counts)
     return Estimator(design).linear(design.counts.values)
 
@@ -187,7 +174,6 @@ def times(qubits: int, shots: int, count: int) -> Iterator[Row]:
         "projection": partial(qtomo.process_tomography, progress=False),
         "mle": partial(qtomo.process_tomography, estimator="mle", progress=False),
     }
-    machine = f"{os.cpu_count()} cores, {platform.machine()}, NumPy {np.__version__}"
     runs = list(experiments(depolarised(random_gate(qubits), FIDELITY), shots, count))
     for estimator, fit in fitters.items():
         seconds = []
@@ -196,26 +182,17 @@ def times(qubits: int, shots: int, count: int) -> Iterator[Row]:
             fit(counts)
             seconds.append(time.perf_counter() - start)
         labels = {"qubits": qubits, "shots": shots, "estimator": estimator}
-        yield labels | {"experiments": count, "seconds": np.median(seconds), "machine": machine}
+        yield labels | {"experiments": count, "seconds": np.median(seconds)}
 
 
-def time_estimators(folder: Path = RESULTS) -> None:
+def time_estimators() -> None:
     """Take the times alone. The machine should be otherwise idle."""
     cases = [*product((2, 3), SHOTS, [3]), (4, 1000, 1)]
-    save("times", (row for case in cases for row in times(*case)), folder)
+    save("estimator_times", (row for case in cases for row in times(*case)))
 
 
-def measure_statistics(folder: Path = RESULTS) -> None:
+def measure_statistics() -> None:
     """Everything but the times."""
-    save("accuracy", accuracies(), folder)
-    save("rejections", rejections(), folder)
-    save("coverage", coverage(), folder)
-
-
-def main(folder: Path = RESULTS) -> None:
-    measure_statistics(folder)
-    time_estimators(folder)
-
-
-if __name__ == "__main__":
-    main()
+    save("estimator_accuracy", accuracies())
+    save("estimator_rejections", rejections())
+    save("estimator_coverage", coverage())

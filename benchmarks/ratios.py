@@ -52,7 +52,12 @@ def _fit(counts: qtomo.Counts) -> Row:
         fit = qtomo.process_tomography(counts, progress=False)
     eigh = min(_seconds(partial(np.linalg.eigh, np.asarray(fit.linear))) for _ in range(3))
     bound = fit.projection.error_bound
-    return {"seconds": watch.seconds, "eigh_seconds": eigh, "peak_mb": watch.peak_mb, "bound": bound}
+    return {
+        "seconds": watch.seconds,
+        "eigh_seconds": eigh,
+        "peak_mb": watch.peak_mb,
+        "bound": bound,
+    }
 
 
 def pipeline_rows() -> Iterator[Row]:

@@ -16,13 +16,14 @@ from tqdm import tqdm
 from qtomo_nb.files import write_file
 
 ROOT = Path(__file__).resolve().parents[1]
+RESULTS = ROOT / "nbs" / "results"
 Row = dict[str, Any]
 
 
 def save(name: str, rows: Iterable[Row]) -> None:
     table = pd.DataFrame(list(tqdm(rows, desc=name, unit="row", disable=None)))
     text = table.to_csv(index=False, float_format="%.4g", lineterminator="\n")
-    write_file(ROOT / "nbs" / "results" / f"{name}.csv", text)
+    write_file(RESULTS / f"{name}.csv", text)
 
 
 def hardware() -> Row:

@@ -25,25 +25,31 @@ from qtomo_nb.quantum.exchange import to_qiskit, to_qutip
 from qtomo_nb.quantum.gates import gate
 from qtomo_nb.quantum.metrics import average_gate_fidelity, fidelity
 from qtomo_nb.quantum.objects import POVM, Channel, State
+from qtomo_nb.tomography.bootstrap import Bootstrap
 from qtomo_nb.tomography.counts import Counts
 from qtomo_nb.tomography.fit import detector_tomography, process_tomography, state_tomography
+from qtomo_nb.tomography.goodness import GoodnessOfFit
 from qtomo_nb.tomography.qiskit_counts import counts_from_qiskit
 from qtomo_nb.tomography.reading import read_counts
 from qtomo_nb.tomography.result import Fit
 from qtomo_nb.tomography.simulation import simulate_counts
+from qtomo_nb.tomography.unbiased import UnbiasedFidelity
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "POVM",
+    "Bootstrap",
     "Channel",
     "ConventionWarning",
     "ConvergenceWarning",
     "Counts",
     "Fit",
+    "GoodnessOfFit",
     "HIPOptions",
-    "POVM",
     "Projection",
     "State",
+    "UnbiasedFidelity",
     "average_gate_fidelity",
     "counts_from_qiskit",
     "detector_tomography",
