@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 
 from ..linalg import Array, gram, positive_factor, simplex_shift, trace_output
-from ..threads import eigh_stack
+from ..threads import eigh_stack, one_blas_thread
 
 # %% ../../nbs/projection/constraints.ipynb #b68d714f
 @dataclass(frozen=True)
@@ -111,7 +111,8 @@ def cone_factor(stack: Array, trace: float | None = None) -> Array:
     if trace is not None and blocks == 1 and size >= 200:
         from scipy.linalg import eigh
 
-        values, vectors = eigh(stack[0], subset_by_index=(size - 2 * isqrt(size), size - 1))
+        with one_blas_thread(size < 1000):
+            values, vectors = eigh(stack[0], subset_by_index=(size - 2 * isqrt(size), size - 1))
         if values.size and values[0] + (shift := simplex_shift(values, trace)) <= 0:
             return positive_factor(values + shift, vectors)[None]
     values, vectors = eigh_stack(stack)

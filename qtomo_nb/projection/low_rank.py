@@ -19,6 +19,7 @@ from .dual import DualPoint
 from .newton import MAX_ITER, newton_direction
 from .solution import Run, Solution
 from .subspace import Subspace
+from ..threads import one_blas_thread
 
 # %% ../../nbs/projection/low_rank.ipynb #be66e52f
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ class Candidate:
         diagonal = self.margin * np.eye(constraint.d_in) - point.multiplier
         constraint.diagonal_tiles(deflated)[...] += diagonal
         # The transpose is as definite, and is in the order that LAPACK can overwrite.
-        _, failed = zpotrf(deflated.T, lower=True, clean=False, overwrite_a=True)
+        with one_blas_thread(constraint.size < 2000):
+            _, failed = zpotrf(deflated.T, lower=True, clean=False, overwrite_a=True)
         return not failed
 
 

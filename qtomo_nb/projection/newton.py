@@ -91,6 +91,8 @@ def _descent(stack: Array, point: DualPoint, run: Run) -> Iterator[DualPoint]:
     yield point
     while slow_steps < 4 and run.steps_left(MAX_ITER):
         direction = newton_direction(point, run.tol or default_goal(point))
+        if len(run.history) == 1 and point.constraint.blocks >= 16:
+            direction *= 0.6
         better = _line_search(stack, point, direction, run, tries=2)
         if better is None:
             return
