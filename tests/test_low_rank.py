@@ -71,7 +71,7 @@ def test_cba_from_the_subspace_is_cba():
 
 def test_without_room_for_the_dense_solver_a_high_rank_is_reported(monkeypatch):
     monkeypatch.setattr(methods, "memory_limit", lambda: 5 * 16 * 256**2)
-    with pytest.warns(qtomo.ConvergenceWarning):
+    with pytest.warns(qtomo.ConvergenceWarning, match="needs the dense solver"):
         result = project(physical_stack(GATE, 256, 0), GATE)
     assert_physical(result, GATE)
     assert not result.converged

@@ -53,7 +53,7 @@ sweep.measure = lambda sample: measure(sample) if sample.seed < 2 else time.slee
 sweep.run_sweep({SAMPLES!r}, {str(path)!r})
 """
     with subprocess.Popen([sys.executable, "-c", program]) as child:
-        while child.poll() is None and not (path.exists() and len(read_rows(path)) == 12):
+        while child.poll() is None and not (path.exists() and path.read_text().count("\n") == 13):
             time.sleep(0.05)
         child.kill()
     assert child.returncode == -signal.SIGKILL

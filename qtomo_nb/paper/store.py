@@ -31,7 +31,11 @@ def _row(line: str) -> Row:
     version, *fields = line.split(",")
     if version != str(FORMAT_VERSION):
         raise ValueError(f"its format version is {version[:20]!r}, and this release reads 1")
+    if len(fields) != len(Row._fields):
+        raise ValueError(f"it has {len(fields) + 1} columns, not {len(Row._fields) + 1}")
     kind, qubits, p, seed, method, error, distance, iterations, converged, seconds, peak = fields
+    if kind not in ("channel", "povm") or not method.isidentifier():
+        raise ValueError(f"{kind!r} is no kind of input, or {method!r} no method")
     key = kind, int(qubits), float(p), int(seed), method
     time, memory = (float(cost) if cost else None for cost in (seconds, peak))
     return Row(
@@ -39,11 +43,13 @@ def _row(line: str) -> Row:
     )
 
 # %% ../../nbs/paper/store.ipynb #f5f9f28d
-def read_rows(path: Path) -> list[Row]:
+def read_rows(path: Path, *, resuming: bool = False) -> list[Row]:
     """The complete rows of a results file."""
     *lines, torn = path.read_text(encoding="utf-8-sig", errors="replace").split("\n")
     if (lines[0] if lines else torn) + "\n" != _HEADER:
         raise ValueError(f"{path} is no results file: its first line is not {_HEADER.strip()!r}.")
+    if lines and torn and not resuming:
+        raise ValueError(f"The last line of {path} has no line end, so it may be cut short.")
     rows = []
     for number, line in enumerate(lines[1:], start=2):
         try:

@@ -33,7 +33,7 @@ def run_sweep(
     from joblib import Parallel, delayed
 
     path = Path(path)
-    rows = read_rows(path) if path.exists() else []
+    rows = read_rows(path, resuming=True) if path.exists() else []
     pending = _pending(samples, rows)
     if n_jobs != 1 and any(sample.timed for sample in pending):
         raise ValueError("Timed samples would disturb each other. Run them with n_jobs=1.")

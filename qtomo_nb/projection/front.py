@@ -106,7 +106,7 @@ def _project(
             f"The method {name!r} stopped after {solution.iterations} iterations without meeting "
             "its tolerance. The result is physical"
             + ("" if bound is None else f", and within {bound:.1e} of the projection")
-            + ". A larger max_iter or a looser tol may help.",
+            + f". {solution.advice}",
             ConvergenceWarning,
         )
     return Projection(
@@ -143,8 +143,9 @@ def project_channel(
         The input and output dimensions, equal by default.
     tol : float, optional
         For "exact", the `error_bound` at which to stop. By default it runs to rounding level, or
-        to 1e-10 with the low-rank solver. For Dykstra and "hip", the threshold on `history`
-        (1e-7; "hip" divides it by the size of the matrix). For "sdp", SCS's ``eps`` (1e-8).
+        for a large channel of low rank to 1e-10 times the larger of 1 and the input's norm. For
+        Dykstra and "hip", the threshold on `history` (1e-7; "hip" divides it by the size of the
+        matrix). For "sdp", SCS's ``eps`` (1e-8).
     max_iter : int, optional
         The most iterations. The default is 100 for Dykstra and "hip", and ample for the others.
         "cba" and "tss" do not iterate, and use neither this nor `tol`.

@@ -8,7 +8,7 @@ __all__ = ['Solver', 'DENSE_COPIES', 'LOW_RANK_COPIES', 'solve_exact', 'CHANNEL_
 
 # %% ../../nbs/projection/methods.ipynb #ee6fe702
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from math import prod
 
@@ -45,8 +45,13 @@ def _low_rank_first(low_rank: Solver, dense: Solver) -> Solver:
         # A huge input would overflow the filter's single precision.
         if suits_low_rank(constraint) and norm(stack) < 1e9:
             solution = low_rank(stack, constraint, run)
-            if solution.converged or not run.steps_left(MAX_ITER) or dense_bytes > memory_limit():
+            if solution.converged or not run.steps_left(MAX_ITER):
                 return solution
+            if dense_bytes > memory_limit():
+                advice = (
+                    f"This input needs the dense solver, and {dense_bytes / 1e9:.1f} GB for it."
+                )
+                return replace(solution, advice=advice)
         require_memory(dense_bytes, "The dense solver")
         return dense(stack, constraint, run)
 

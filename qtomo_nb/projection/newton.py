@@ -101,18 +101,10 @@ def _descent(stack: Array, point: DualPoint, run: Run) -> Iterator[DualPoint]:
         yield point
 
 # %% ../../nbs/projection/newton.ipynb #0203c251
-def solve_newton(
-    stack: Array,
-    constraint: Constraint,
-    run: Run | None = None,
-    *,
-    multiplier: Array | None = None,
-) -> Solution:
-    """The exact projection. `multiplier` is a warm start, such as a nearby solution's."""
+def solve_newton(stack: Array, constraint: Constraint, run: Run | None = None) -> Solution:
+    """The exact projection."""
     run = run or Run()
-    if multiplier is None:
-        multiplier = affine_multiplier(stack, constraint)
-    best = evaluate(stack, constraint, multiplier)
+    best = evaluate(stack, constraint, affine_multiplier(stack, constraint))
     run.record(best.residual)
     start: DualPoint | None = best
     restarts, at_rounding = None, False

@@ -22,6 +22,7 @@ class Solution:
     history: tuple[float, ...] = ()
     error_bound: float | None = None
     multiplier: Array | None = None
+    advice: str = "A larger max_iter or a looser tol may help."  # if it did not converge
 
 # %% ../../nbs/projection/solution.ipynb #254bd294
 @dataclass
