@@ -65,7 +65,7 @@ def fold_imports(cells: list[Any]) -> None:
     """Fold the imports that open a module's page, so that the reader reaches its idea at once."""
     for cell in takewhile(lambda cell: cell.cell_type == "code", cells):
         imports = cell.source.startswith(("import ", "from "))
-        if imports and not cell.outputs and not re.search(r"^(def|class) ", cell.source, re.M):
+        if imports and not cell.outputs and not re.search(r"^(def|class|assert)", cell.source, re.M):
             summary = "Imports" if is_exported(cell) else "Imports for the examples"
             cell.directives_ = {"code-fold": "true", "code-summary": summary} | cell.directives_
 
@@ -84,7 +84,8 @@ def sized(output: dict[str, Any], description: str) -> Any:
 
 def code_cells(cell: Any, title: str) -> list[Any]:
     options = {key: value for key, value in cell.directives_.items() if key in CELL_OPTIONS}
-    header = "".join(f"#| {key}: {value}\n" for key, value in options.items())
+    # nbdev stores the value true as an empty string.
+    header = "".join(f"#| {key}: {value or 'true'}\n" for key, value in options.items())
     code = new_code_cell(header + cell.source)
     description = cell.directives_.get("fig-alt", f"A figure of “{title}”, described in the text")
     code.outputs = [sized(output, description) for output in cell.get("outputs", [])]

@@ -6,7 +6,6 @@
 __all__ = ['build_parser', 'as_options']
 
 # %% ../nbs/arguments.ipynb #4ac1d3bc
-import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from . import __version__
+from .files import user_path
 from .projection.methods import CHANNEL_METHODS, POVM_METHODS
 from .quantum.conventions import CONVENTIONS
 from .tomography.estimators import ESTIMATORS
@@ -36,7 +36,7 @@ def _at_least(least: int) -> Callable[[str], int]:
 def _path(text: str) -> Path:
     if not text:
         raise ArgumentTypeError("the path is empty")
-    return Path(os.path.expanduser(text))  # noqa: PTH111, since Path refuses a name like ~old
+    return user_path(text)
 
 
 def _add_dims(add: Callable[..., object], text: str) -> None:

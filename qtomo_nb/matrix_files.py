@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from .files import StrPath
+from .files import StrPath, user_path
 from .linalg import Array
 from .text_files import check_size, is_comment, open_text, read_limited
 
@@ -219,7 +219,7 @@ def _read_text(name: str, data: bytes) -> Array:
 # %% ../nbs/matrix_files.ipynb #f9b588a4
 def read_matrix(path: StrPath) -> Array:
     """The ket, matrix or stack of matrices in a `.npy`, `.npz`, `.mat` or text file."""
-    path = Path(path).expanduser()
+    path = user_path(path)
     with path.open("rb") as stream:
         start = stream.peek(8)
         name, data = (path.name, b"") if start.startswith(b"\x93NUMPY") else read_limited(stream)

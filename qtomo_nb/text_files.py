@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from .files import StrPath
+from .files import StrPath, user_path
 
 # %% ../nbs/text_files.ipynb #dbd505d3
 SIZE_LIMIT = 2 * 10**9
@@ -31,7 +31,7 @@ def check_size(size: int, name: str) -> None:
 def read_limited(source: StrPath | IO[Any]) -> tuple[str, bytes]:
     """The name and the bytes of a file or an open stream."""
     if isinstance(source, str | os.PathLike):
-        with Path(source).expanduser().open("rb") as stream:
+        with user_path(source).open("rb") as stream:
             return read_limited(stream)
     name, blocks = Path(str(getattr(source, "name", "the input"))).name, io.BytesIO()
     with suppress(AttributeError, OSError):  # a stream in memory has no file number

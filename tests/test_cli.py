@@ -273,6 +273,7 @@ def test_a_run_cut_short_warns_and_is_physical(capsys):
 
 
 BAD_COMMANDS = {
+    "fit ~absent.csv": "~absent.csv: No such file",
     "fit absent.csv": "absent.csv: No such file",
     "fit .": "directory",
     "fit empty.csv": "empty.csv",
