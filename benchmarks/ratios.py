@@ -2,6 +2,7 @@
 
 import multiprocessing
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -65,5 +66,5 @@ def pipeline_rows() -> Iterator[Row]:
     truth = depolarised(random_gate(5), FIDELITY)
     for shots in 100, 1000, 100_000:
         counts = qtomo.simulate_counts(truth, shots=shots, seed=0, preparations=4)
-        with multiprocessing.get_context("spawn").Pool(1) as pool:
-            yield {"qubits": 5, "shots": shots} | pool.apply(_fit, [counts])
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            yield {"qubits": 5, "shots": shots} | pool.submit(_fit, counts).result()
