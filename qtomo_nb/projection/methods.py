@@ -86,7 +86,7 @@ def _channel_cba(stack: Array, constraint: Constraint, run: Run) -> Solution:
     return solve(stack, constraint, Run(on_step=run.on_step))
 
 
-_EXACT, _SDP = Method(solve_exact, tries_low_rank=True), Method(solve_sdp, copies=250)
+_EXACT, _SDP = Method(solve_exact, tries_low_rank=True), Method(solve_sdp, copies=900)
 CHANNEL_METHODS = {
     "exact": _EXACT,
     "cba": Method(_channel_cba, tries_low_rank=True),
