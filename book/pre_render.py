@@ -65,7 +65,8 @@ def fold_imports(cells: list[Any]) -> None:
     """Fold the imports that open a module's page, so that the reader reaches its idea at once."""
     for cell in takewhile(lambda cell: cell.cell_type == "code", cells):
         imports = cell.source.startswith(("import ", "from "))
-        if imports and not cell.outputs and not re.search(r"^(def|class|assert)", cell.source, re.M):
+        teaches = re.search(r"^(def|class|assert)", cell.source, re.M)
+        if imports and not cell.outputs and not teaches:
             summary = "Imports" if is_exported(cell) else "Imports for the examples"
             cell.directives_ = {"code-fold": "true", "code-summary": summary} | cell.directives_
 
