@@ -126,6 +126,12 @@ def _fidelities(summary: Summary) -> Iterator[tuple[str, str]]:
         yield "Average gate fidelity", f"{average}, from the linear estimate"
 
 
+_SHORT_INTERVALS = (
+    "With maximum likelihood, these intervals are too short for a nearly ideal device: "
+    "they hold the truth less often than 95% of the time."
+)
+
+
 def _intervals(bootstrap: Summary) -> Iterator[tuple[str, str]]:
     for name in "fidelity", "purity":
         if found := bootstrap[name]:
@@ -152,6 +158,8 @@ def details(summary: Summary) -> Iterator[tuple[str, str]]:
         yield from _fidelities(summary)
     if summary.get("bootstrap"):
         yield from _intervals(summary["bootstrap"])
+        if summary["estimator"] == "mle":
+            yield "Note", _SHORT_INTERVALS
 
 # %% ../nbs/verdict.ipynb #9d4e324c
 def text_row(heading: str, text: str) -> str:

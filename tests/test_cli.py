@@ -158,6 +158,13 @@ def test_the_bootstrap_is_seeded_and_needs_no_target(run):
         assert found["interval"][0] < truth < found["interval"][1]
 
 
+@pytest.mark.parametrize("estimator", ["projection", "mle"])
+def test_only_likelihood_intervals_are_marked_as_too_short(run, estimator):
+    counts = simulate(qtomo.State(np.diag([0.8, 0.2])), shots=2000)
+    text = as_text(run("fit", counts, "--estimator", estimator, "--bootstrap", 5))
+    assert ("too short" in text) == (estimator == "mle")
+
+
 def test_resamples_that_all_agree_give_no_interval(run):
     Path("few.csv").write_text("measurement,0,1\nX,5,5\nY,5,5\nZ,10,0\n")
     text = as_text(run("fit", "few.csv", "--bootstrap", 10))
