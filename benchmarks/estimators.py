@@ -4,7 +4,6 @@
 `nbs/tutorials/which_estimator.ipynb` draws. Everything but the times is seeded.
 """
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -16,6 +15,7 @@ import numpy as np
 import qtomo_nb as qtomo
 from benchmarks.results import Row, save
 from qtomo_nb.linalg import Array, inner, norm, polar_part, random_complex
+from qtomo_nb.paper.stopwatch import Stopwatch
 from qtomo_nb.tomography.design import read_design
 from qtomo_nb.tomography.estimators import Estimator
 
@@ -178,9 +178,9 @@ def times(qubits: int, shots: int, count: int) -> Iterator[Row]:
     for estimator, fit in fitters.items():
         seconds = []
         for counts in runs:
-            start = time.perf_counter()
-            fit(counts)
-            seconds.append(time.perf_counter() - start)
+            with Stopwatch() as watch:
+                fit(counts)
+            seconds.append(watch.seconds)
         labels = {"qubits": qubits, "shots": shots, "estimator": estimator}
         yield labels | {"experiments": count, "seconds": np.median(seconds)}
 

@@ -13,7 +13,7 @@ import numpy as np
 import qtomo_nb as qtomo
 from benchmarks.estimators import FIDELITY, depolarised, linear_estimate, random_gate
 from benchmarks.results import ROOT, Row
-from qtomo_nb.linalg import Array, distance, hermitian_part
+from qtomo_nb.linalg import Array, distance, least_eigenvalue
 from qtomo_nb.paper.samples import project
 from qtomo_nb.projection.methods import CHANNEL_METHODS, POVM_METHODS
 
@@ -57,7 +57,7 @@ def compare(noisy: Array, pythons: dict[str, Path]) -> Iterator[Row]:
             cost = json.loads(subprocess.check_output(command, cwd=ROOT))
             result = np.load(target)
             error = exact.error_bound if method == "exact" else distance(result, np.asarray(exact))
-            least = np.linalg.eigvalsh(hermitian_part(result)).min()
+            least = least_eigenvalue(result)
             yield {"method": method, **cost, "error": error, "least_eigenvalue": least}
 
 

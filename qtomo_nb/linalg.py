@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['Array', 'Seed', 'EPSILON', 'dagger', 'hermitian_part', 'inner', 'norm', 'distance', 'gram', 'random_complex',
-           'random_hermitian', 'trace_output', 'positive_factor', 'positive_part', 'simplex_shift', 'polar_part']
+           'random_hermitian', 'trace_output', 'positive_factor', 'positive_part', 'least_eigenvalue', 'simplex_shift',
+           'polar_part']
 
 # %% ../nbs/linalg.ipynb #d121cc8c
 from typing import Any, TypeAlias
@@ -79,6 +80,11 @@ def positive_factor(values: Array, vectors: Array) -> Array:
 def positive_part(matrix: Array) -> Array:
     """A Hermitian matrix with its negative eigenvalues set to zero."""
     return gram(positive_factor(*np.linalg.eigh(matrix)))
+
+
+def least_eigenvalue(matrix: Array) -> float:
+    """The least eigenvalue of the Hermitian part, over a whole stack."""
+    return float(np.linalg.eigvalsh(hermitian_part(matrix)).min())
 
 # %% ../nbs/linalg.ipynb #2a9d607f
 def simplex_shift(values: Array, total: float) -> float:

@@ -10,7 +10,6 @@ import io
 import json
 import re
 import unicodedata
-import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ import numpy as np
 
 from .files import StrPath, user_path
 from .linalg import Array
-from .text_files import check_size, is_comment, open_text, read_limited
+from .text_files import check_archive_size, check_size, is_comment, open_text, read_limited
 
 # %% ../nbs/matrix_files.ipynb #21cd1d20
 def _only_matrix(name: str, variables: Mapping[str, Any]) -> Array:
@@ -46,8 +45,7 @@ def _read_npy(path: Path) -> Array:
 
 def _read_npz(name: str, data: bytes) -> Array:
     try:
-        size = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        check_size(size, "the archive")
+        check_archive_size(data, "the archive")
         variables = dict(np.load(io.BytesIO(data), allow_pickle=False))
     except Exception as error:
         raise ValueError(f"{name} is not a readable .npz archive: {error}") from error

@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from . import __version__
-from .linalg import hermitian_part, norm
+from .linalg import least_eigenvalue, norm
 from .projection.result import Projection
 from .quantum.metrics import fidelity, is_pure_target
 from .quantum.objects import POVM, Channel, QuantumObject, as_stack
@@ -31,14 +31,13 @@ def _dims(obj: QuantumObject) -> list[int]:
 
 def summarise_projection(linear: QuantumObject, projection: Projection[Any]) -> Summary:
     """How unphysical `linear` was, and how far it moved."""
-    least = np.linalg.eigvalsh(hermitian_part(as_stack(linear))).min()
     fields = "method", "distance", "error_bound", "iterations", "converged"
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "kind": type(linear).__name__.lower(),
         "dims": _dims(linear),
-        "linear": {"least_eigenvalue": float(least)},
+        "linear": {"least_eigenvalue": least_eigenvalue(as_stack(linear))},
         "projection": {name: getattr(projection, name) for name in fields},
     }
 

@@ -8,7 +8,7 @@ __all__ = ['NOISE_LEVELS', 'QUBITS', 'METHODS', 'SWEEPS', 'precision_samples', '
 
 # %% ../../nbs/paper/reproduce.ipynb #e52234bd
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
 
@@ -62,10 +62,10 @@ def large_timing_samples() -> Iterator[Sample]:
     yield Sample("channel", 7, 1e-4, 0, ("exact", "cba"), timed=True)
 
 # %% ../../nbs/paper/reproduce.ipynb #25cf5af4
-SWEEPS = {
-    "precision": lambda: precision_samples(),
+SWEEPS: dict[str, Callable[[], Iterator[Sample]]] = {
+    "precision": precision_samples,
     "large_precision": large_precision_samples,
-    "timing": lambda: timing_samples(),
+    "timing": timing_samples,
     "large_timing": large_timing_samples,
 }
 

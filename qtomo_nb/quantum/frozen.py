@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..linalg import Array, dagger, hermitian_part, norm
+from ..linalg import Array, dagger, least_eigenvalue, norm
 
 # %% ../../nbs/quantum/frozen.ipynb #70534605
 class Frozen:
@@ -39,7 +39,7 @@ class Frozen:
         array = self._array
         if self._violation() > tol or norm(array - dagger(array)) > 2 * tol:
             return False
-        return bool(np.linalg.eigvalsh(hermitian_part(array)).min() >= -tol)
+        return bool(least_eigenvalue(array) >= -tol)
 
 
 _Object = TypeVar("_Object", bound=Frozen)

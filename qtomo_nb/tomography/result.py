@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..diagnostics import warn
-from ..linalg import Array, Seed
+from ..linalg import Array, Seed, least_eigenvalue
 from ..projection.result import Projection
 from ..quantum.metrics import fidelity_weights
 from ..quantum.objects import as_stack
@@ -225,7 +225,7 @@ def _describe_test(fit: Fit) -> str:
 def _rows(fit: Fit) -> list[tuple[str, str]]:
     """What the Jupyter display shows."""
     design = f"incomplete: {fit.missing_parameters} parameter(s) missing"
-    least = np.linalg.eigvalsh(as_stack(fit.linear)).min()
+    least = least_eigenvalue(as_stack(fit.linear))
     moved = f"least eigenvalue {least:.3g}, moved {fit.projection.distance:.3g} by projection"
     return [
         ("Estimate", repr(fit.estimate)),

@@ -9,7 +9,6 @@ __all__ = ['Row', 'Table', 'Number', 'cell_text', 'collect', 'table_from_text', 
 import csv
 import io
 import warnings
-import zipfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +18,7 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 
 from ..linalg import Array
-from ..text_files import SIZE_LIMIT, check_size, is_comment
+from ..text_files import check_archive_size, check_size, is_comment
 from .counts import Coded
 from .headers import header_score
 
@@ -70,8 +69,8 @@ def collect(name: str, header: list[str], rows: Iterable[Row], unit: str = "line
         columns = zip(indices, zip(*cells, strict=True), strict=True)
         blocks.append(np.array([[*map(index.__getitem__, c)] for index, c in columns], np.int32))
         lines.append(np.array(numbers, np.int32))
-        if (total := total + blocks[-1].nbytes) > SIZE_LIMIT:
-            check_size(total, f"The table in {name}")
+        total += blocks[-1].nbytes
+        check_size(total, f"The table in {name}")
     coded = [Coded(list(i), codes) for i, codes in zip(indices, np.hstack(blocks), strict=True)]
     return Table(name, header, coded, np.concatenate(lines), unit)
 
@@ -142,8 +141,7 @@ def table_from_workbook(name: str, data: bytes, sheet: str | None) -> Table:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            check_size(sum(member.file_size for member in archive.infolist()), name)
+        check_archive_size(data, name)
         with warnings.catch_warnings(action="ignore"):  # about styles and other things we skip
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             return _table_from_sheets(name, book.worksheets, sheet)
