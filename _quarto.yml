@@ -42,7 +42,7 @@ website:
           - pages/methods.ipynb
           - section: Projection
             contents:
-              - pages/linalg.ipynb
+              - pages/support/linalg.ipynb
               - pages/projection/constraints.ipynb
               - pages/projection/sdp.ipynb
               - pages/projection/cba.ipynb
@@ -59,21 +59,21 @@ website:
               - pages/projection/front.ipynb
           - section: Tomography
             contents:
-              - pages/tomography/model.ipynb
-              - pages/tomography/kronecker.ipynb
-              - pages/tomography/operators.ipynb
-              - pages/tomography/design.ipynb
-              - pages/tomography/completeness.ipynb
-              - pages/tomography/inversion.ipynb
-              - pages/tomography/simulation.ipynb
-              - pages/tomography/readout.ipynb
-              - pages/tomography/likelihood.ipynb
-              - pages/tomography/estimators.ipynb
+              - pages/experiment/model.ipynb
+              - pages/experiment/kronecker.ipynb
+              - pages/experiment/operators.ipynb
+              - pages/experiment/design.ipynb
+              - pages/experiment/completeness.ipynb
+              - pages/experiment/inversion.ipynb
+              - pages/experiment/simulation.ipynb
+              - pages/experiment/readout.ipynb
+              - pages/estimation/likelihood.ipynb
+              - pages/estimation/estimators.ipynb
               - pages/tomography/fit.ipynb
               - pages/tomography/result.ipynb
-              - pages/tomography/unbiased.ipynb
-              - pages/tomography/goodness.ipynb
-              - pages/tomography/bootstrap.ipynb
+              - pages/analysis/unbiased.ipynb
+              - pages/analysis/goodness.ipynb
+              - pages/analysis/bootstrap.ipynb
           - section: Quantum objects
             contents:
               - pages/quantum/representations.ipynb
@@ -92,34 +92,34 @@ website:
               - pages/quantum/objects.ipynb
           - section: Plots and reports
             contents:
-              - pages/plots/matrices.ipynb
-              - pages/plots/bloch.ipynb
-              - pages/plots/quality.ipynb
-              - pages/summary.ipynb
-              - pages/verdict.ipynb
-              - pages/report.ipynb
-              - pages/operator_files.ipynb
-              - pages/arguments.ipynb
-              - pages/commands.ipynb
-              - pages/cli.ipynb
+              - pages/report/matrices.ipynb
+              - pages/report/bloch.ipynb
+              - pages/report/quality.ipynb
+              - pages/report/summary.ipynb
+              - pages/report/verdict.ipynb
+              - pages/report/page.ipynb
+              - pages/data/operator_files.ipynb
+              - pages/cli/arguments.ipynb
+              - pages/cli/commands.ipynb
+              - pages/cli/entry.ipynb
           - section: Reading data
             contents:
-              - pages/tomography/counts.ipynb
-              - pages/tomography/labels.ipynb
-              - pages/tomography/reading.ipynb
-              - pages/tomography/tables.ipynb
-              - pages/tomography/json_tables.ipynb
-              - pages/tomography/headers.ipynb
-              - pages/tomography/numerals.ipynb
-              - pages/tomography/relabel.ipynb
-              - pages/tomography/qiskit_counts.ipynb
-              - pages/matrix_files.ipynb
-              - pages/text_files.ipynb
+              - pages/data/counts.ipynb
+              - pages/data/labels.ipynb
+              - pages/data/reading.ipynb
+              - pages/data/tables.ipynb
+              - pages/data/json_tables.ipynb
+              - pages/data/headers.ipynb
+              - pages/data/numerals.ipynb
+              - pages/data/relabel.ipynb
+              - pages/data/qiskit_counts.ipynb
+              - pages/data/matrix_files.ipynb
+              - pages/data/text_files.ipynb
           - section: Plumbing
             contents:
-              - pages/files.ipynb
-              - pages/diagnostics.ipynb
-              - pages/threads.ipynb
+              - pages/support/files.ipynb
+              - pages/support/diagnostics.ipynb
+              - pages/support/threads.ipynb
               - pages/projection/solution.ipynb
               - pages/projection/result.ipynb
       - section: The paper

@@ -14,10 +14,10 @@ import numpy as np
 
 import qtomo_nb as qtomo
 from benchmarks.results import Row, save
-from qtomo_nb.linalg import Array, inner, norm, polar_part, random_complex
+from qtomo_nb.estimation.estimators import Estimator
+from qtomo_nb.experiment.design import read_design
 from qtomo_nb.paper.stopwatch import Stopwatch
-from qtomo_nb.tomography.design import read_design
-from qtomo_nb.tomography.estimators import Estimator
+from qtomo_nb.support.linalg import Array, inner, norm, polar_part, random_complex
 
 SHOTS = (10, 100, 1000, 10_000, 100_000)
 FIDELITY = 0.98

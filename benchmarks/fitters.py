@@ -8,8 +8,8 @@ import numpy as np
 
 import qtomo_nb as qtomo
 from benchmarks.results import Row
-from qtomo_nb.linalg import distance
 from qtomo_nb.paper.stopwatch import Stopwatch
+from qtomo_nb.support.linalg import distance
 
 
 def noisy_circuit() -> Any:

@@ -13,9 +13,9 @@ import numpy as np
 import qtomo_nb as qtomo
 from benchmarks.estimators import FIDELITY, depolarised, linear_estimate, random_gate
 from benchmarks.results import ROOT, Row
-from qtomo_nb.linalg import Array, distance, least_eigenvalue
 from qtomo_nb.paper.samples import project
 from qtomo_nb.projection.methods import CHANNEL_METHODS, POVM_METHODS
+from qtomo_nb.support.linalg import Array, distance, least_eigenvalue
 
 FOREST = "forest-benchmarking==0.9.0"
 QUBITS = {"channel": (2, 3, 4, 5), "povm": (3, 4, 5, 6)}

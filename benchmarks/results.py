@@ -13,7 +13,7 @@ import psutil
 from threadpoolctl import threadpool_info
 from tqdm import tqdm
 
-from qtomo_nb.files import write_file
+from qtomo_nb.support.files import write_file
 
 ROOT = Path(__file__).resolve().parents[1]
 RESULTS = ROOT / "nbs" / "results"

@@ -14,9 +14,12 @@ import qtomo_nb
 # Each public name goes under the first heading whose module it lies beneath.
 CHAPTERS = {
     "Tomography": "qtomo_nb.tomography",
+    "Counts": "qtomo_nb.data",
+    "Simulation": "qtomo_nb.experiment",
+    "Error bars and tests": "qtomo_nb.analysis",
     "Projections": "qtomo_nb.projection",
     "Channels, measurements and states": "qtomo_nb.quantum",
-    "Plots": "qtomo_nb.plots",
+    "Plots": "qtomo_nb.report",
     "The paper's inputs": "qtomo_nb.paper",
     "Warnings and the rest": "qtomo_nb",
 }

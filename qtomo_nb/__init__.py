@@ -1,17 +1,13 @@
 """Quantum tomography with the exact, certified projection."""
 
-from qtomo_nb.diagnostics import ConventionWarning, ConvergenceWarning
+from qtomo_nb.analysis.bootstrap import Bootstrap
+from qtomo_nb.analysis.goodness import GoodnessOfFit
+from qtomo_nb.analysis.unbiased import UnbiasedFidelity
+from qtomo_nb.data.counts import Counts
+from qtomo_nb.data.qiskit_counts import counts_from_qiskit
+from qtomo_nb.data.reading import read_counts
+from qtomo_nb.experiment.simulation import simulate_counts
 from qtomo_nb.paper.inputs import noisy_channel, noisy_povm
-from qtomo_nb.plots.bloch import plot_bloch
-from qtomo_nb.plots.matrices import (
-    plot_assignment,
-    plot_chi,
-    plot_choi,
-    plot_effect,
-    plot_ptm,
-    plot_state,
-)
-from qtomo_nb.plots.quality import plot_convergence, plot_residuals, plot_spectrum
 from qtomo_nb.projection.front import (
     project_channel,
     project_instrument,
@@ -25,15 +21,19 @@ from qtomo_nb.quantum.exchange import to_qiskit, to_qutip
 from qtomo_nb.quantum.gates import gate
 from qtomo_nb.quantum.metrics import average_gate_fidelity, fidelity
 from qtomo_nb.quantum.objects import POVM, Channel, State
-from qtomo_nb.tomography.bootstrap import Bootstrap
-from qtomo_nb.tomography.counts import Counts
+from qtomo_nb.report.bloch import plot_bloch
+from qtomo_nb.report.matrices import (
+    plot_assignment,
+    plot_chi,
+    plot_choi,
+    plot_effect,
+    plot_ptm,
+    plot_state,
+)
+from qtomo_nb.report.quality import plot_convergence, plot_residuals, plot_spectrum
+from qtomo_nb.support.diagnostics import ConventionWarning, ConvergenceWarning
 from qtomo_nb.tomography.fit import detector_tomography, process_tomography, state_tomography
-from qtomo_nb.tomography.goodness import GoodnessOfFit
-from qtomo_nb.tomography.qiskit_counts import counts_from_qiskit
-from qtomo_nb.tomography.reading import read_counts
 from qtomo_nb.tomography.result import Fit
-from qtomo_nb.tomography.simulation import simulate_counts
-from qtomo_nb.tomography.unbiased import UnbiasedFidelity
 
 __version__ = "0.1.0"
 

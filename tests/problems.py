@@ -3,9 +3,9 @@
 import numpy as np
 
 import qtomo_nb as qtomo
-from qtomo_nb.linalg import random_complex, random_hermitian
 from qtomo_nb.projection.constraints import Constraint
 from qtomo_nb.projection.methods import CHANNEL_METHODS, POVM_METHODS
+from qtomo_nb.support.linalg import random_complex, random_hermitian
 
 SHAPES = {
     "state": Constraint.state(5),

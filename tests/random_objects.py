@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qtomo_nb.linalg import gram, random_complex
+from qtomo_nb.support.linalg import gram, random_complex
 
 
 def random_kraus(d_in, d_out, seed, rank=3):

@@ -17,8 +17,8 @@ from random_objects import random_kraus, random_state
 
 import qtomo_nb as qtomo
 from qtomo_nb.cli import main
-from qtomo_nb.linalg import random_hermitian
-from qtomo_nb.verdict import as_text
+from qtomo_nb.report.verdict import as_text
+from qtomo_nb.support.linalg import random_hermitian
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "examples" / "cnot_counts.csv"
@@ -344,7 +344,7 @@ def test_bad_input_gets_one_message_and_leaves_no_file(capsys, command, cause):
 @pytest.mark.parametrize("step", ["write_bytes", "replace"])
 @pytest.mark.parametrize("failure", [OSError(28, "No space left on device"), KeyboardInterrupt()])
 def test_a_write_that_fails_midway_leaves_the_earlier_files(capsys, monkeypatch, step, failure):
-    monkeypatch.setattr("qtomo_nb.commands.render_report", lambda *_: b"a new report")
+    monkeypatch.setattr("qtomo_nb.cli.commands.render_report", lambda *_: b"a new report")
     earlier = {
         Path("out", name): b"old" for name in ("estimate.npy", "summary.json", "report.html")
     }

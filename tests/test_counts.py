@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import qtomo_nb as qtomo
-from qtomo_nb.tomography.labels import split_labels
+from qtomo_nb.data.labels import split_labels
 
 RELEASED = Path(__file__).parent / "data" / "counts_0.1.csv"
 AWKWARD = [

@@ -14,8 +14,8 @@ from scipy.stats import unitary_group
 from threadpoolctl import threadpool_limits
 
 import qtomo_nb as qtomo
-from qtomo_nb.linalg import random_hermitian
 from qtomo_nb.projection.constraints import Constraint
+from qtomo_nb.support.linalg import random_hermitian
 
 norm = np.linalg.norm
 pytestmark = pytest.mark.filterwarnings("ignore::qtomo_nb.ConventionWarning")

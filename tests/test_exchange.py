@@ -13,7 +13,7 @@ from qiskit_aer.noise import amplitude_damping_error
 from random_objects import random_kraus, random_state
 
 import qtomo_nb as qtomo
-from qtomo_nb.linalg import random_hermitian
+from qtomo_nb.support.linalg import random_hermitian
 
 SUBSYSTEMS = [
     ((2,), (2,)),

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from qtomo_nb.files import write_file, write_files
+from qtomo_nb.support.files import write_file, write_files
 
 
 def listing(folder):

@@ -6,9 +6,9 @@ from problems import assert_physical
 from scipy.optimize import minimize
 
 import qtomo_nb as qtomo
-from qtomo_nb.linalg import random_hermitian
 from qtomo_nb.projection import hip
 from qtomo_nb.projection.constraints import Constraint
+from qtomo_nb.support.linalg import random_hermitian
 
 CHOI = qtomo.noisy_channel(3, p=0.1, seed=1)
 

@@ -5,12 +5,12 @@ import pytest
 from problems import assert_physical, physical_stack, problem_with_answer, project, stack_of
 
 import qtomo_nb as qtomo
-from qtomo_nb.linalg import random_hermitian
 from qtomo_nb.projection import methods
 from qtomo_nb.projection.cba import solve_cba
 from qtomo_nb.projection.constraints import Constraint
 from qtomo_nb.projection.low_rank import solve_low_rank, solve_low_rank_cba
 from qtomo_nb.projection.newton import solve_newton
+from qtomo_nb.support.linalg import random_hermitian
 
 norm = np.linalg.norm
 GATE = Constraint.channel(16, 16)

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 from scipy.sparse import csc_array
 
-from qtomo_nb.matrix_files import read_matrix
+from qtomo_nb.data.matrix_files import read_matrix
 
 MATRIX = np.array([[1, -0.5j, 0.25 + 2j], [-3 - 1.5j, 0, 1e-3j], [0.125, -1, 7 + 1e-2j]])
 STACK = np.array([MATRIX, 2 * MATRIX.T])

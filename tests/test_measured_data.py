@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import qtomo_nb as qtomo
-from qtomo_nb.matrix_files import read_matrix
+from qtomo_nb.data.matrix_files import read_matrix
 from qtomo_nb.quantum.objects import as_stack
 
 A1 = np.kron([1, 1], [1, 0, 0, 1]) / 2

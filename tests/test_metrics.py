@@ -9,8 +9,8 @@ from random_objects import random_kraus, random_state
 from scipy.linalg import block_diag
 
 import qtomo_nb as qtomo
-from qtomo_nb.linalg import dagger, gram, inner, random_hermitian
 from qtomo_nb.quantum.metrics import fidelity_weights
+from qtomo_nb.support.linalg import dagger, gram, inner, random_hermitian
 
 
 def random_channel(d_in, d_out, seed, rank=3):

@@ -12,9 +12,9 @@ from random_objects import random_kraus, random_state
 from scipy import sparse
 
 import qtomo_nb as qtomo
-from qtomo_nb.linalg import dagger, random_complex, random_hermitian
 from qtomo_nb.quantum.objects import choi_array
 from qtomo_nb.quantum.representations import pauli_strings
+from qtomo_nb.support.linalg import dagger, random_complex, random_hermitian
 
 
 @pytest.mark.parametrize("dims", [(2, 2), (2, 3), (3, 2), (4, 2), (2, 4), (1, 3), (3, 1), (4, 4)])

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import qtomo_nb as qtomo
-from qtomo_nb import diagnostics
-from qtomo_nb.linalg import random_complex
+from qtomo_nb.support import diagnostics
+from qtomo_nb.support.linalg import random_complex
 
 CHOI = qtomo.noisy_channel(1, p=0.1, seed=0)
 

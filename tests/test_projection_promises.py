@@ -16,7 +16,7 @@ from problems import (
 from scipy.stats import unitary_group
 
 import qtomo_nb as qtomo
-from qtomo_nb.linalg import random_hermitian
+from qtomo_nb.support.linalg import random_hermitian
 
 norm = np.linalg.norm
 each_shape = pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)

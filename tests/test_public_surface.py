@@ -6,7 +6,7 @@ import inspect
 from pathlib import Path
 
 import qtomo_nb
-from qtomo_nb.arguments import build_parser
+from qtomo_nb.cli.arguments import build_parser
 
 PINNED = Path(__file__).parent / "data" / "public_surface.txt"
 

@@ -13,8 +13,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import qtomo_nb as qtomo
-from qtomo_nb.text_files import check_size
-from qtomo_nb.tomography.labels import split_labels
+from qtomo_nb.data.labels import split_labels
+from qtomo_nb.data.text_files import check_size
 
 LABELS = ["preparation", "measurement", "outcome"]
 

@@ -12,8 +12,8 @@ from numpy.testing import assert_allclose
 from random_objects import random_kraus, random_state
 
 import qtomo_nb as qtomo
-from qtomo_nb.linalg import dagger, gram, random_complex
 from qtomo_nb.projection.methods import CHANNEL_METHODS, POVM_METHODS
+from qtomo_nb.support.linalg import dagger, gram, random_complex
 
 KETS = {"0": [1, 0], "1": [0, 1], "+": [1, 1], "r": [1, 1j], "-": [1, -1], "l": [1, -1j]}
 PROJECTORS = {name: np.outer(k, np.conj(k)) / np.vdot(k, k) for name, k in KETS.items()}

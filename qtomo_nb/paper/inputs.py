@@ -10,8 +10,8 @@ from itertools import product
 
 import numpy as np
 
-from ..diagnostics import require_memory
-from ..linalg import Array, Seed, dagger, random_complex
+from ..support.diagnostics import require_memory
+from ..support.linalg import Array, Seed, dagger, random_complex
 
 # %% ../../nbs/paper/inputs.ipynb #f30e7a01
 def _noise(size: int, p: float, rng: np.random.Generator) -> Array:

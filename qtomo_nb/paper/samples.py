@@ -14,14 +14,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..diagnostics import ConvergenceWarning
-from ..linalg import Array, distance
 from .inputs import noisy_channel, noisy_povm
 from .stopwatch import Stopwatch
 from ..projection import dykstra
 from ..projection.constraints import Constraint
 from ..projection.front import project_channel, project_povm
 from ..projection.result import Projection
+from ..support.diagnostics import ConvergenceWarning
+from ..support.linalg import Array, distance
 
 # %% ../../nbs/paper/samples.ipynb #e6241e53
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..files import write_file
 from .samples import Row
+from ..support.files import write_file
 
 FORMAT_VERSION = 1
 _HEADER = ",".join(["format_version", *Row._fields]) + "\n"

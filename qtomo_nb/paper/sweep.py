@@ -10,9 +10,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
-from ..diagnostics import progress_bar
 from .samples import Row, Sample, measure
 from .store import append_rows, read_rows, write_rows
+from ..support.diagnostics import progress_bar
 
 # %% ../../nbs/paper/sweep.ipynb #de48cf0a
 def _pending(samples: Iterable[Sample], rows: list[Row]) -> list[Sample]:

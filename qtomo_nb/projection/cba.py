@@ -8,9 +8,9 @@ __all__ = ['rescale', 'solve_cba']
 # %% ../../nbs/projection/cba.ipynb #bd3a95f2
 import numpy as np
 
-from ..linalg import Array, gram, polar_part
 from .constraints import Constraint, cone_factor
 from .solution import Solution
+from ..support.linalg import Array, gram, polar_part
 
 # %% ../../nbs/projection/cba.ipynb #98812948
 def rescale(factor: Array, constraint: Constraint) -> Array:

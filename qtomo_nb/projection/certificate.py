@@ -8,9 +8,9 @@ __all__ = ['rounding_allowance', 'default_goal', 'certify']
 # %% ../../nbs/projection/certificate.ipynb #a190715d
 import numpy as np
 
-from ..linalg import EPSILON, Array, dagger, gram, norm
 from .cba import rescale
 from .dual import DualPoint
+from ..support.linalg import EPSILON, Array, dagger, gram, norm
 
 # %% ../../nbs/projection/certificate.ipynb #f113c6a1
 def rounding_allowance(point: DualPoint) -> float:

@@ -12,8 +12,8 @@ from typing import Self
 
 import numpy as np
 
-from ..linalg import Array, gram, positive_factor, simplex_shift, trace_output
-from ..threads import eigh_stack, one_blas_thread
+from ..support.linalg import Array, gram, positive_factor, simplex_shift, trace_output
+from ..support.threads import eigh_stack, one_blas_thread
 
 # %% ../../nbs/projection/constraints.ipynb #b68d714f
 @dataclass(frozen=True)

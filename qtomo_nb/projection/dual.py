@@ -11,7 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from qtomo_nb.linalg import (
+from .constraints import Constraint
+from qtomo_nb.support.linalg import (
     Array,
     gram,
     hermitian_part,
@@ -20,8 +21,7 @@ from qtomo_nb.linalg import (
     positive_factor,
     simplex_shift,
 )
-from .constraints import Constraint
-from ..threads import eigh_stack
+from ..support.threads import eigh_stack
 
 # %% ../../nbs/projection/dual.ipynb #628ebf4c
 def soft_positive(values: Array, smoothing: float) -> Array:

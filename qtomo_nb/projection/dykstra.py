@@ -13,11 +13,11 @@ from typing import Literal
 
 import numpy as np
 
-from ..linalg import Array, gram, hermitian_part
 from .cba import rescale
 from .constraints import Constraint, cone_factor, project_affine
 from .solution import Run, Solution
 from .two_stage import solve_tse
+from ..support.linalg import Array, gram, hermitian_part
 
 PAPER_TOL, PAPER_MAX_ITER = 1e-7, 100
 

@@ -15,8 +15,6 @@ from typing import Any
 
 import numpy as np
 
-from ..diagnostics import ConvergenceWarning, progress_bar, warn
-from ..linalg import Array, dagger, distance, norm
 from .constraints import Constraint
 from .hip import HIPOptions, solve_hip
 from qtomo_nb.projection.methods import (
@@ -41,7 +39,9 @@ from qtomo_nb.quantum.objects import (
     wrap_state,
 )
 from ..quantum.validation import Dims, channel_subsystems
-from ..threads import sharing_cores
+from ..support.diagnostics import ConvergenceWarning, progress_bar, warn
+from ..support.linalg import Array, dagger, distance, norm
+from ..support.threads import sharing_cores
 
 # %% ../../nbs/projection/front.ipynb #3dafa4c9
 _LARGEST_NORM = 1e100  # squares of anything much larger overflow

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from ..linalg import Array, dagger, hermitian_part, inner, norm
 from .dual import DualPoint
-from ..threads import block_slices, map_parts
+from ..support.linalg import Array, dagger, hermitian_part, inner, norm
+from ..support.threads import block_slices, map_parts
 
 # %% ../../nbs/projection/hessian.ipynb #a24f14e4
 @dataclass(frozen=True)

@@ -11,10 +11,18 @@ from typing import Literal
 
 import numpy as np
 
-from ..linalg import EPSILON, Array, gram, inner, norm, positive_factor, simplex_shift
 from .constraints import Constraint, project_affine
 from .dykstra import PAPER_MAX_ITER, PAPER_TOL, mix_with_identity
 from .solution import Run, Solution
+from qtomo_nb.support.linalg import (
+    EPSILON,
+    Array,
+    gram,
+    inner,
+    norm,
+    positive_factor,
+    simplex_shift,
+)
 
 # %% ../../nbs/projection/hip.ipynb #7a7cc314
 @dataclass

@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..linalg import EPSILON, Array, dagger, gram, norm
 from .cba import rescale
 from .certificate import rounding_allowance
 from .constraints import Constraint, affine_multiplier
@@ -19,7 +18,8 @@ from .dual import DualPoint
 from .newton import MAX_ITER, newton_direction
 from .solution import Run, Solution
 from .subspace import Subspace
-from ..threads import one_blas_thread
+from ..support.linalg import EPSILON, Array, dagger, gram, norm
+from ..support.threads import one_blas_thread
 
 # %% ../../nbs/projection/low_rank.ipynb #be66e52f
 @dataclass(frozen=True)

@@ -12,8 +12,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from math import prod
 
-from ..diagnostics import memory_limit, require_memory
-from ..linalg import Array, norm
 from . import dykstra
 from .cba import solve_cba
 from .constraints import Constraint
@@ -23,6 +21,8 @@ from .newton import MAX_ITER, solve_newton
 from .sdp import solve_sdp
 from .solution import Run, Solution
 from .two_stage import solve_tse, solve_tss
+from ..support.diagnostics import memory_limit, require_memory
+from ..support.linalg import Array, norm
 
 Solver = Callable[[Array, Constraint, Run], Solution]
 

@@ -10,12 +10,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..linalg import EPSILON, Array, dagger, inner, norm
 from .certificate import certify, default_goal, rounding_allowance
 from .constraints import Constraint, affine_multiplier
 from .dual import DualPoint, evaluate
 from .hessian import Hessian, conjugate_gradients
 from .solution import Run, Solution
+from ..support.linalg import EPSILON, Array, dagger, inner, norm
 
 MAX_ITER = 5000  # far more than any input has been seen to need
 

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ..linalg import Array
+from ..support.linalg import Array
 
 Value = TypeVar("Value", covariant=True)
 

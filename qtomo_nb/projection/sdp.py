@@ -10,10 +10,10 @@ import warnings
 
 import numpy as np
 
-from ..linalg import Array, gram, hermitian_part, norm
 from .cba import rescale
 from .constraints import Constraint, cone_factor
 from .solution import Run, Solution
+from ..support.linalg import Array, gram, hermitian_part, norm
 
 # %% ../../nbs/projection/sdp.ipynb #7e0876da
 def solve_sdp(stack: Array, constraint: Constraint, run: Run | None = None) -> Solution:

@@ -9,7 +9,7 @@ __all__ = ['Solution', 'Run']
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ..linalg import Array
+from ..support.linalg import Array
 
 # %% ../../nbs/projection/solution.ipynb #bf53c960
 @dataclass(frozen=True)

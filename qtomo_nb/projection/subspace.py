@@ -10,9 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..linalg import EPSILON, Array, dagger, norm, random_complex
 from .constraints import Constraint
 from .dual import DualPoint
+from ..support.linalg import EPSILON, Array, dagger, norm, random_complex
 
 # %% ../../nbs/projection/subspace.ipynb #23b80c51
 def spectral_density(

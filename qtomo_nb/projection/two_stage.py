@@ -10,11 +10,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..linalg import Array, dagger, gram, polar_part, positive_factor
 from .cba import rescale, solve_cba
 from .constraints import Constraint, project_affine
 from .solution import Solution
-from ..threads import eigh_stack
+from ..support.linalg import Array, dagger, gram, polar_part, positive_factor
+from ..support.threads import eigh_stack
 
 # %% ../../nbs/projection/two_stage.ipynb #1a034d9c
 def solve_tss(stack: Array, constraint: Constraint) -> Solution:

@@ -12,14 +12,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..diagnostics import ConventionWarning, warn
-from ..linalg import Array, dagger, gram, norm, polar_part, trace_output
 from . import representations
 from .conventions import import_choi, warn_if_foreign
 from .foreign import library_of, plain, read_foreign
 from .frozen import TYPED_PRECISION, Frozen, assemble, refuse_other_kinds
 from .states import State, input_state, wrap_state
 from .validation import ChannelSubsystems, Dims, channel_subsystems, complex_array
+from ..support.diagnostics import ConventionWarning, warn
+from ..support.linalg import Array, dagger, gram, norm, polar_part, trace_output
 
 # %% ../../nbs/quantum/channels.ipynb #169dd0ee
 @dataclass(frozen=True, eq=False, init=False, repr=False)

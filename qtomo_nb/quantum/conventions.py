@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..diagnostics import ConventionWarning, warn
-from ..linalg import Array, norm, trace_output
 from .validation import ChannelSubsystems, Subsystems
+from ..support.diagnostics import ConventionWarning, warn
+from ..support.linalg import Array, norm, trace_output
 
 # %% ../../nbs/quantum/conventions.ipynb #d3201830
 def permute_factors(matrix: Array, sizes: Subsystems, order: list[int]) -> Array:

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..diagnostics import ConvergenceWarning, warn
-from ..linalg import Array, dagger, gram, hermitian_part, inner, norm, trace_output
 from .objects import as_channel
 from .targets import resolve_like
+from ..support.diagnostics import ConvergenceWarning, warn
+from ..support.linalg import Array, dagger, gram, hermitian_part, inner, norm, trace_output
 
 # %% ../../nbs/quantum/diamond.ipynb #4c577ae5
 def _times_input(matrix: Array, probe: Array) -> Array:

@@ -8,9 +8,9 @@ __all__ = ['to_qutip', 'to_qiskit']
 # %% ../../nbs/quantum/exchange.ipynb #e839f2ec
 from typing import Any
 
-from ..linalg import Array
 from .conventions import export_choi, reverse_factors
 from .objects import POVM, Channel, as_object
+from ..support.linalg import Array
 
 # %% ../../nbs/quantum/exchange.ipynb #30c189eb
 def _is_instrument(obj: Any) -> bool:

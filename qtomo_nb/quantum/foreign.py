@@ -11,10 +11,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..linalg import Array, norm, trace_output
 from .conventions import import_choi, reverse_factors
 from .representations import choi_from_superoperator
 from .validation import ChannelSubsystems, Subsystems, complex_array
+from ..support.linalg import Array, norm, trace_output
 
 # %% ../../nbs/quantum/foreign.ipynb #f1c4bd69
 class Foreign(NamedTuple):

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..linalg import Array, dagger, least_eigenvalue, norm
+from ..support.linalg import Array, dagger, least_eigenvalue, norm
 
 # %% ../../nbs/quantum/frozen.ipynb #70534605
 class Frozen:

@@ -10,8 +10,8 @@ import re
 
 import numpy as np
 
-from ..linalg import Array, dagger
 from .representations import PAULIS
+from ..support.linalg import Array, dagger
 
 # %% ../../nbs/quantum/gates.ipynb #934219f1
 def _controlled(unitary: Array) -> Array:

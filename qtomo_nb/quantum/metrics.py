@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from ..linalg import EPSILON, Array, dagger, gram, hermitian_part, inner, norm
 from .foreign import library_of, plain
 from .gates import GATE_NAMES, canonical_name
 from qtomo_nb.quantum.objects import (
@@ -25,6 +24,7 @@ from qtomo_nb.quantum.objects import (
 )
 from .targets import resolve_target
 from .validation import complex_array
+from ..support.linalg import EPSILON, Array, dagger, gram, hermitian_part, inner, norm
 
 # %% ../../nbs/quantum/metrics.ipynb #06d7c674
 _PURE = 1e-9

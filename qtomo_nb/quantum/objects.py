@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from ..linalg import Array
 from .channels import Channel, as_channel, choi_array, is_isometry, wrap_channel
 from .foreign import plain, read_foreign
 from .frozen import TYPED_PRECISION
 from .povms import POVM, as_povm, basis_labels, povm_array, wrap_povm
 from .states import State, as_state, is_ket, state_array, wrap_state
 from .validation import complex_array
+from ..support.linalg import Array
 
 # nbdev adds these names to the module's exports.
 _all_ = [

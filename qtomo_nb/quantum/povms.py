@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from ..linalg import Array, norm
 from .foreign import plain, read_foreign
 from .frozen import Frozen, assemble, refuse_other_kinds
 from .states import input_state
 from .validation import Subsystems, complex_array, default_subsystems
+from ..support.linalg import Array, norm
 
 # %% ../../nbs/quantum/povms.ipynb #347c0dd1
 @dataclass(frozen=True, eq=False, init=False, repr=False)

@@ -14,7 +14,7 @@ from math import isqrt
 
 import numpy as np
 
-from ..linalg import EPSILON, Array, dagger, gram, hermitian_part, norm
+from ..support.linalg import EPSILON, Array, dagger, gram, hermitian_part, norm
 
 # %% ../../nbs/quantum/representations.ipynb #c80c5007
 def apply_choi(choi: Array, rho: Array) -> Array:

@@ -11,10 +11,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..linalg import Array, gram
 from .foreign import library_of, plain, read_foreign
 from .frozen import Frozen, assemble, refuse_other_kinds
 from .validation import Subsystems, complex_array, default_subsystems, unit_ket
+from ..support.linalg import Array, gram
 
 # %% ../../nbs/quantum/states.ipynb #e3c35bd1
 @dataclass(frozen=True, eq=False, init=False, repr=False)

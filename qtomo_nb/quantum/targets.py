@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from ..linalg import Array, gram
 from .foreign import library_of, plain
 from .gates import canonical_name, gate
 from qtomo_nb.quantum.objects import (
@@ -27,6 +26,7 @@ from qtomo_nb.quantum.objects import (
     wrap_povm,
 )
 from .validation import Subsystems, complex_array
+from ..support.linalg import Array, gram
 
 # %% ../../nbs/quantum/targets.ipynb #3a437173
 def _channel_target(target: Any, like: Channel) -> Channel:

@@ -13,9 +13,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..diagnostics import require_memory
-from ..linalg import Array
 from .representations import is_qubits
+from ..support.diagnostics import require_memory
+from ..support.linalg import Array
 
 Subsystems: TypeAlias = tuple[int, ...]
 ChannelSubsystems: TypeAlias = tuple[Subsystems, Subsystems]

@@ -9,12 +9,12 @@ __all__ = ['kind_of', 'process_tomography', 'detector_tomography', 'state_tomogr
 from math import isqrt, prod
 from typing import Any
 
+from ..data.counts import Counts
+from ..data.reading import read_counts
+from ..estimation.estimators import ESTIMATORS, Estimator
+from ..experiment.design import Design, read_design, subsystems_of
+from ..experiment.operators import Operators
 from ..quantum.validation import ChannelSubsystems, Dims, channel_subsystems
-from .counts import Counts
-from .design import Design, read_design, subsystems_of
-from .estimators import ESTIMATORS, Estimator
-from .operators import Operators
-from .reading import read_counts
 from .result import Fit, run_fit
 
 # %% ../../nbs/tomography/fit.ipynb #ff861f6a

@@ -14,16 +14,16 @@ from typing import Any
 
 import numpy as np
 
-from ..diagnostics import warn
-from ..linalg import Array, Seed, least_eigenvalue
+from ..analysis.bootstrap import Bootstrap, resample
+from ..analysis.goodness import GoodnessOfFit, chi_squared, count_variance
+from ..analysis.unbiased import NO_SHOT_NOISE, UnbiasedFidelity, linear_fidelity
+from ..data.counts import Counts
+from ..estimation.estimators import Estimator
 from ..projection.result import Projection
 from ..quantum.metrics import fidelity_weights
 from ..quantum.objects import as_stack
-from .bootstrap import Bootstrap, resample
-from .counts import Counts
-from .estimators import Estimator
-from .goodness import GoodnessOfFit, chi_squared, count_variance
-from .unbiased import NO_SHOT_NOISE, UnbiasedFidelity, linear_fidelity
+from ..support.diagnostics import warn
+from ..support.linalg import Array, Seed, least_eigenvalue
 
 # %% ../../nbs/tomography/result.ipynb #3f9b4a6e
 @dataclass(frozen=True, eq=False, repr=False)
