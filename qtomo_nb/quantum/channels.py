@@ -19,7 +19,7 @@ from .frozen import TYPED_PRECISION, Frozen, assemble, refuse_other_kinds
 from .states import State, input_state, wrap_state
 from .validation import ChannelSubsystems, Dims, channel_subsystems, complex_array
 from ..support.diagnostics import ConventionWarning, warn
-from ..support.linalg import Array, dagger, gram, norm, polar_part, trace_output
+from ..support.linalg import Array, dagger, gram, polar_part, trace_output
 
 # %% ../../nbs/quantum/channels.ipynb #169dd0ee
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -163,9 +163,9 @@ class Channel(Frozen):
     def _array(self) -> Array:
         return self.choi
 
-    def _violation(self) -> float:
+    def _excess(self) -> Array:
         d_in, d_out = self.dims
-        return norm(trace_output(self.choi, d_out, d_in) - np.eye(d_in) / d_in)
+        return trace_output(self.choi, d_out, d_in) - np.eye(d_in) / d_in
 
     def __repr__(self) -> str:
         return f"Channel(dims={self.dims})"

@@ -9,14 +9,10 @@ __all__ = ['to_qutip', 'to_qiskit']
 from typing import Any
 
 from .conventions import export_choi, reverse_factors
-from .objects import POVM, Channel, as_object
+from .objects import POVM, Channel, Instrument, as_object
 from ..support.linalg import Array
 
 # %% ../../nbs/quantum/exchange.ipynb #30c189eb
-def _is_instrument(obj: Any) -> bool:
-    return isinstance(obj, list | tuple) and bool(obj) and isinstance(obj[0], Channel)
-
-
 def to_qutip(obj: Any) -> Any:
     """A channel, measurement or state as a QuTiP object.
 
@@ -34,9 +30,9 @@ def to_qutip(obj: Any) -> Any:
     """
     from qutip import Qobj
 
-    if _is_instrument(obj):
-        return [to_qutip(part) for part in obj]
     ours = as_object(obj)
+    if isinstance(ours, Instrument):
+        return [to_qutip(part) for part in ours]
     if isinstance(ours, Channel):
         choi = export_choi(ours.choi, ours.subsystems, "qutip")
         return Qobj(choi, dims=[list(map(list, ours.subsystems))] * 2, superrep="choi")
@@ -73,9 +69,9 @@ def to_qiskit(obj: Any) -> Any:
             'or with `pip install "qtomo_nb[qiskit]"`.'
         ) from error
 
-    if _is_instrument(obj):
-        return [to_qiskit(part) for part in obj]
     ours = as_object(obj)
+    if isinstance(ours, Instrument):
+        return [to_qiskit(part) for part in ours]
     if isinstance(ours, Channel):
         inputs, outputs = ours.subsystems
         choi = export_choi(ours.choi, ours.subsystems, "qiskit")

@@ -20,8 +20,8 @@ class Frozen:
     def _array(self) -> Array:
         raise NotImplementedError
 
-    def _violation(self) -> float:
-        """How far the marginal is from its physical value."""
+    def _excess(self) -> Array:
+        """The marginal less its physical value, as a matrix."""
         raise NotImplementedError
 
     def __setstate__(self, fields: dict[str, Any]) -> None:
@@ -34,10 +34,14 @@ class Frozen:
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self._array, dtype=dtype, copy=copy)
 
-    def is_physical(self, *, tol: float = 1e-9) -> bool:
-        """Whether the object is Hermitian, positive and normalised, each to within `tol`."""
-        array = self._array
-        if self._violation() > tol or norm(array - dagger(array)) > 2 * tol:
+    def is_physical(self, *, tol: float = 1e-9, lossy: bool = False) -> bool:
+        """Whether the object is Hermitian, positive and normalised, each to within `tol`.
+
+        With ``lossy=True`` it may lose trace, but must not gain any on any input.
+        """
+        array, excess = self._array, self._excess()
+        violation = -least_eigenvalue(-excess) if lossy else norm(excess)
+        if violation > tol or norm(array - dagger(array)) > 2 * tol:
             return False
         return bool(least_eigenvalue(array) >= -tol)
 

@@ -20,6 +20,7 @@ from qtomo_nb.quantum.objects import (
     as_object,
     as_stack,
     as_state,
+    is_instrument,
     is_ket,
 )
 from .targets import resolve_target
@@ -35,8 +36,11 @@ def _weights(target: QuantumObject) -> Array | None:
     stack = as_stack(target)
     if isinstance(target, POVM):
         return stack / stack.shape[-1] if norm(stack @ stack - stack) < _PURE else None
-    column = stack[0, :, stack[0].diagonal().real.argmax(), None]
-    return stack if norm(stack - gram(column / norm(column))) < _PURE else None
+    traces = np.einsum("kii->k", stack).real[:, None, None]
+    columns = np.array([block[:, block.diagonal().real.argmax(), None] for block in stack])
+    lengths = np.linalg.norm(columns, axis=1, keepdims=True)
+    weights = gram(columns / np.where(lengths > 0, lengths, 1))
+    return weights if norm(stack - traces * weights) < _PURE else None
 
 
 def fidelity_weights(like: QuantumObject, target: Any) -> Array:
@@ -44,8 +48,9 @@ def fidelity_weights(like: QuantumObject, target: Any) -> Array:
     weights = _weights(resolve_target(target, like))
     if weights is None:
         raise ValueError(
-            "The target must be a pure state, a unitary or a projective measurement: "
-            "only then is the fidelity linear in the estimate."
+            "The target must be a pure state, a unitary, a projective measurement or an "
+            "instrument with one Kraus operator for each outcome: only then is the fidelity "
+            "linear in the estimate."
         )
     return weights
 
@@ -70,7 +75,7 @@ def _uhlmann(stack: Array, target: Array) -> float:
 # %% ../../nbs/quantum/metrics.ipynb #619d2976
 def _subject(obj: Any, target: Any) -> QuantumObject:
     """`obj` as an object, with the help of its target if it is a bare matrix."""
-    if isinstance(obj, QuantumObject) or library_of(obj):
+    if isinstance(obj, QuantumObject) or library_of(obj) or is_instrument(obj):
         return as_object(obj)
     array = complex_array(plain(obj), "The object")
     if array.ndim != 2 or is_ket(array):
@@ -90,12 +95,13 @@ def fidelity(obj: Any, target: Any) -> float:
 
     Parameters
     ----------
-    obj : Channel, POVM or State
+    obj : Channel, POVM, State, or a tuple of Channels
         Or an array, or a QuTiP or Qiskit object. It may be unphysical.
     target : object, array_like or str
         A physical object of the same kind, or its array. For a channel also a unitary or the
         name of a `gate`. For a state also a ket, or "zero", "plus", "bell", "ghz" or "w". For a
-        measurement also "computational", or a unitary whose columns are the basis.
+        measurement also "computational", or a unitary whose columns are the basis. For an
+        instrument "computational", "reset", or a Kraus operator or a channel for each outcome.
 
     Returns
     -------
@@ -104,6 +110,7 @@ def fidelity(obj: Any, target: Any) -> float:
         the right outcome for a projective measurement. These are linear in `obj` and are not
         clipped, so an unphysical estimate can exceed 1. For any other target, the squared
         Uhlmann fidelity of the density matrices, the Choi matrices, or the effects divided by d.
+        Loss counts as error: divide by `success_probability` for the fidelity given success.
     """
     subject = _subject(obj, target)
     ideal = resolve_target(target, subject)

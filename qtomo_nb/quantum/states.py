@@ -53,8 +53,8 @@ class State(Frozen):
     def _array(self) -> Array:
         return self.rho
 
-    def _violation(self) -> float:
-        return float(abs(np.trace(self.rho) - 1))
+    def _excess(self) -> Array:
+        return np.array([[np.trace(self.rho) - 1]])
 
     def __repr__(self) -> str:
         return f"State(dimension={len(self.rho)})"
