@@ -39,6 +39,7 @@ export: $(TOOLS)
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
 	$(BIN)/python -m book.readme
+	$(BIN)/python -m book.sidebar
 
 bench: $(TOOLS)
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -136,6 +136,7 @@ website:
               - pages/paper/sweep.ipynb
               - pages/paper/figures.ipynb
               - pages/paper/reproduce.ipynb
+              - pages/paper/results.ipynb
       - section: Reference
         contents:
           - pages/reference/conventions.ipynb
@@ -146,3 +147,4 @@ website:
           - pages/reference/api.ipynb
           - pages/reference/references.ipynb
       - pages/contributing.ipynb
+      - pages/course/notation.ipynb

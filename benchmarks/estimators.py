@@ -1,6 +1,6 @@
 """Measure the estimators on simulated gates: bias, error, time, coverage and rejection rates.
 
-`make bench` rewrites `nbs/results/estimator_*.csv`, which
+`make bench` rewrites `qtomo_nb/results/estimator_*.csv`, which
 `nbs/tutorials/which_estimator.ipynb` draws. Everything but the times is seeded.
 """
 

@@ -13,10 +13,10 @@ import psutil
 from threadpoolctl import threadpool_info
 from tqdm import tqdm
 
+from qtomo_nb.paper.results import RESULTS
 from qtomo_nb.support.files import write_file
 
 ROOT = Path(__file__).resolve().parents[1]
-RESULTS = ROOT / "nbs" / "results"
 Row = dict[str, Any]
 
 

@@ -4,7 +4,6 @@ import base64
 import re
 import shutil
 import sys
-from collections.abc import Iterator
 from html import escape
 from itertools import takewhile
 from pathlib import Path
@@ -20,29 +19,6 @@ from book.notebooks import NOTEBOOKS, display_size, notebook_paths, png_of, visi
 PAGES = Path("pages")
 API_PAGE = Path("reference/api.ipynb")
 CELL_OPTIONS = {"echo", "output", "code-fold", "code-summary", "fig-cap"}
-
-
-def listed_pages(entry: Any) -> Iterator[Path]:
-    """The pages under an entry of the sidebar."""
-    if isinstance(entry, str):
-        yield Path(entry).relative_to(PAGES)
-    else:
-        for child in [entry["href"]] if "href" in entry else entry["contents"]:
-            yield from listed_pages(child)
-
-
-def sidebar_problems(pages: list[Path]) -> list[str]:
-    config = yaml.safe_load(Path("_quarto.yml").read_text(encoding="utf-8"))
-    listed = list(listed_pages(config["website"]["sidebar"]))
-    return [
-        f"{NOTEBOOKS / page} {cause}"
-        for cause, group in (
-            ("is missing from the sidebar in _quarto.yml", set(pages) - set(listed)),
-            ("is in the sidebar but does not exist", set(listed) - set(pages)),
-            ("is in the sidebar twice", {page for page in listed if listed.count(page) > 1}),
-        )
-        for page in sorted(group)
-    ]
 
 
 def split_heading(path: Path, text: str) -> tuple[dict[str, str], str]:
@@ -113,8 +89,6 @@ def write_page(page: Path) -> None:
 
 def main() -> None:
     pages = [path.relative_to(NOTEBOOKS) for path in notebook_paths()]
-    if problems := sidebar_problems(pages):
-        sys.exit("\n".join(problems))
     shutil.rmtree(PAGES, ignore_errors=True)
     # Data files come along, because pages link to them.
     shutil.copytree(NOTEBOOKS, PAGES, ignore=shutil.ignore_patterns("*.ipynb", ".*"))

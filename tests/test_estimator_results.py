@@ -3,7 +3,7 @@
 import pandas as pd
 
 from benchmarks.estimators import accuracy
-from benchmarks.results import RESULTS
+from qtomo_nb.paper.results import RESULTS
 
 
 def test_one_cell_of_the_accuracy_table_is_reproduced():

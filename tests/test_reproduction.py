@@ -1,17 +1,15 @@
 """The methods give the paper's medians, and the committed results are the code's."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from qtomo_nb.paper.figures import ratios_to_published, to_frame
 from qtomo_nb.paper.reproduce import METHODS
+from qtomo_nb.paper.results import RESULTS
 from qtomo_nb.paper.samples import ONE_EFFECT, Sample, measure
 from qtomo_nb.paper.store import read_rows
 
-RESULTS = Path(__file__).parents[1] / "nbs" / "results"
 PUBLISHED = pd.read_csv(RESULTS / "published_medians.csv")
 
 

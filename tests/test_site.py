@@ -2,9 +2,10 @@
 
 import inspect
 import os
+import re
 import subprocess
 import sys
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import nbformat
 import pytest
@@ -12,9 +13,9 @@ import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import qtomo_nb as qtomo
+from book import sidebar
 from book.api import api_markdown
 from book.notebooks import visible_cells
-from book.pre_render import sidebar_problems
 from book.readme import readme_files
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -87,16 +88,24 @@ def test_faults_fail_the_build(tmp_path):
         assert fault in result.stderr
 
 
-def test_sidebar_must_list_each_notebook_once(tmp_path, monkeypatch):
-    contents = ["pages/a.ipynb", {"section": "S", "contents": ["pages/a.ipynb", "pages/b.ipynb"]}]
-    config = {"website": {"sidebar": {"contents": contents}}}
-    (tmp_path / "_quarto.yml").write_text(yaml.safe_dump(config))
-    monkeypatch.chdir(tmp_path)
-    assert sidebar_problems([Path("a.ipynb"), Path("c.ipynb")]) == [
-        "nbs/c.ipynb is missing from the sidebar in _quarto.yml",
-        "nbs/b.ipynb is in the sidebar but does not exist",
-        "nbs/a.ipynb is in the sidebar twice",
-    ]
+def test_sidebar_gains_new_notebooks_and_keeps_its_order():
+    def config(*lines):
+        return "".join(re.sub(r"- ([\w/]+)$", r"- pages/\1.ipynb", line) + "\n" for line in lines)
+
+    before = config(
+        "  - a/z", "  - section: More", "    - a/y", "    - a/gone", "  - b/x", "  - a/z"
+    )
+    pages = [PurePosixPath(f"{name}.ipynb") for name in ("a/new", "a/y", "a/z", "b/x", "c/new")]
+    after = config(
+        "  - a/z", "  - section: More", "    - a/y", "    - a/new", "  - b/x", "  - c/new"
+    )
+    assert sidebar.updated(before, pages) == after
+    assert sidebar.updated(after, pages) == after
+
+
+def test_sidebar_lists_each_notebook_once(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert sidebar.CONFIG.read_text() == sidebar.current_config(), "run `make export`"
 
 
 def test_api_has_every_public_name_and_method():

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['NOISE_LEVELS', 'QUBITS', 'METHODS', 'SWEEPS', 'precision_samples', 'timing_samples', 'large_precision_samples',
-           'large_timing_samples', 'warm_up', 'main']
+           'large_timing_samples', 'warm_up', 'default_folder', 'main']
 
 # %% ../../nbs/paper/reproduce.ipynb #e52234bd
 import argparse
@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
 
+from .results import RESULTS
 from .samples import ONE_EFFECT, Sample, measure
 from .sweep import run_sweep
 
@@ -76,10 +77,16 @@ def warm_up() -> None:
     measure(Sample("channel", 1, 0.1, 0, ("sdp",), timed=True))
 
 
+def default_folder() -> Path:
+    """A checkout's own results. An installed package is never written to."""
+    in_checkout = (RESULTS.parents[1] / "nbs" / "paper" / "reproduce.ipynb").is_file()
+    return RESULTS if in_checkout else Path("nbs/results")
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description="Recompute the reproduction of the paper.")
     parser.add_argument("sweeps", nargs="*", help=f"any of {', '.join(SWEEPS)}; all by default")
-    parser.add_argument("--folder", type=Path, default=Path("nbs/results"))
+    parser.add_argument("--folder", type=Path, default=default_folder(), help="for the results")
     parser.add_argument("--jobs", type=int, default=-1, help="workers for the untimed sweeps")
     options = parser.parse_args(arguments)
     if unknown := set(options.sweeps) - set(SWEEPS):
