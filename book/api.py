@@ -1,35 +1,100 @@
 """The API reference, as Markdown, from the signatures and docstrings of the public names."""
 
 import inspect
+import math
 import re
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 import griffe
 
 import qtomo_nb
 
-# Each public name goes under the first heading whose module it lies beneath.
-CHAPTERS = {
-    "Tomography": "qtomo_nb.tomography",
-    "Counts": "qtomo_nb.data",
-    "Simulation": "qtomo_nb.experiment",
-    "Error bars and tests": "qtomo_nb.analysis",
-    "Projections": "qtomo_nb.projection",
-    "Channels, measurements and states": "qtomo_nb.quantum",
-    "Plots": "qtomo_nb.report",
-    "The paper's inputs": "qtomo_nb.paper",
-    "Warnings and the rest": "qtomo_nb",
+
+class Task(NamedTuple):
+    """One page of the reference."""
+
+    title: str
+    summary: str
+    leading: str  # the names that open the page, front doors first
+    modules: str  # any other public name goes with the longest of these that it lies beneath
+
+
+TASKS = {
+    "fitting": Task(
+        "From counts to an estimate",
+        "Fit a gate, a state, a detector or a mid-circuit measurement.",
+        "process_tomography state_tomography detector_tomography instrument_tomography Fit",
+        "tomography estimation",
+    ),
+    "reading": Task(
+        "Reading counts",
+        "Bring in what the laboratory recorded.",
+        "read_counts counts_from_qiskit example Counts",
+        "data",
+    ),
+    "judging": Task(
+        "Error bars and diagnosis",
+        "What a fit returns when it is asked how sure it is, and what is wrong with the device.",
+        "Measured UnbiasedFidelity Diagnosis Finding GoodnessOfFit Bootstrap",
+        "analysis",
+    ),
+    "figures_of_merit": Task(
+        "Figures of merit",
+        "Fidelities, distances and other numbers that describe an estimate.",
+        "fidelity average_gate_fidelity trace_distance diamond_distance",
+        "quantum.metrics quantum.properties",
+    ),
+    "plotting": Task(
+        "Reports and plots",
+        "Write a report of a fit, or draw one part of it.",
+        "write_report",
+        "report",
+    ),
+    "planning": Task(
+        "Planning and simulating",
+        "Choose the shots before an experiment, and make simulated data.",
+        "plan_experiment Plan simulate_counts",
+        "experiment paper",
+    ),
+    "projecting": Task(
+        "Projecting a matrix",
+        "Find the physical object nearest to a matrix that you already have.",
+        "project_channel project_povm project_state project_instrument Projection",
+        "projection",
+    ),
+    "objects": Task(
+        "Channels, measurements and states",
+        "Build them, convert them, and hand them to QuTiP or Qiskit.",
+        "Channel POVM State gate nearest_unitary",
+        "quantum",
+    ),
+    "warnings": Task("Warnings", "What the package warns of, by class.", "", "support"),
 }
-LINE_WIDTH = 96
-# A name that is a plain word, such as `fidelity`, may well mean a parameter.
-LINKED = {name for name in qtomo_nb.__all__ if not (name.isalpha() and name.islower())}
+ANCHOR = "qtomo."
+LINE_WIDTH = 80
 
 
-def anchor(name: str) -> str:
-    return "qtomo." + name
+def _closeness(task: Task, name: str) -> float:
+    if name in task.leading.split():
+        return math.inf
+    module = getattr(qtomo_nb, name).__module__.removeprefix("qtomo_nb.")
+    return max(
+        (len(prefix) for prefix in task.modules.split() if module.startswith(prefix)), default=0
+    )
+
+
+def names_of(task: Task) -> list[str]:
+    """The leading names that exist, then the other functions, then the other classes."""
+    names = [
+        name
+        for name in qtomo_nb.__all__
+        if task is max(TASKS.values(), key=lambda other: _closeness(other, name))
+    ]
+    leading = [name for name in task.leading.split() if name in names]
+    return leading + sorted(set(names) - set(leading), key=str.swapcase)
 
 
 def signature(name: str, item: Any) -> str:
@@ -49,16 +114,10 @@ def signature(name: str, item: Any) -> str:
     return f"{name}(\n" + "".join(f"    {word},\n" for word in words) + ")"
 
 
-def _code(span: str) -> str:
-    name = span.strip("`")
-    return f"[{span}](#{anchor(name)})" if name in LINKED else span
-
-
 def prose(text: str) -> str:
-    """Link the public names in a docstring, and keep its signs from being read as markup."""
+    """Keep the signs in a docstring from being read as markup."""
     pieces = re.split(r"(`+[^`]+`+)", text)
     pieces[::2] = [re.sub(r'([<|*_$^~"\[\]])', r"\\\1", piece) for piece in pieces[::2]]
-    pieces[1::2] = map(_code, pieces[1::2])
     return "".join(pieces)
 
 
@@ -97,28 +156,33 @@ def members(cls: type) -> Iterator[tuple[str, Any]]:
             yield key, getattr(cls, key)
 
 
-def describe(name: str, item: Any, level: int = 3) -> Iterator[str]:
-    yield f"{'#' * level} `{name}` {{#{anchor(name)}}}"
+def describe(name: str, item: Any, level: int = 2) -> Iterator[str]:
+    yield f"{'#' * level} `{name}` {{#{ANCHOR}{name}}}"
     is_class = inspect.isclass(item)
     if callable(item) and not (is_class and issubclass(item, Warning)):
         call = signature(name.removesuffix(".__call__"), item)
         yield f"```python\n{'class ' * is_class}{call}\n```"
     yield from docstring(name, item)
-    if level == 3:
+    if level == 2:
         page = item.__module__.removeprefix("qtomo_nb.").replace(".", "/")
-        yield f"[How it works](../{page}.ipynb){{.source-link}}"
+        yield f"[How it works](../../{page}.ipynb){{.source-link}}"
     if is_class:
         for key, member in members(item):
             yield from describe(f"{name}.{key}", member, level + 1)
 
 
-def api_markdown() -> str:
-    remaining = {name: getattr(qtomo_nb, name) for name in qtomo_nb.__all__}
-    index, body = ["| Subject | Names |", "|---|---|"], []
-    for title, module in CHAPTERS.items():
-        names = [name for name, item in remaining.items() if item.__module__.startswith(module)]
-        index.append(f"| {title} | {', '.join(f'[`{n}`](#{anchor(n)})' for n in names)} |")
-        body.append(f"## {title}")
-        for name in names:
-            body += describe(name, remaining.pop(name))
-    return "\n\n".join(["\n".join(index), *body])
+def task_markdown(task: Task) -> str:
+    entries = (describe(name, getattr(qtomo_nb, name)) for name in names_of(task))
+    return "\n\n".join(part for entry in entries for part in entry)
+
+
+def index_markdown() -> str:
+    """Every public name with the first sentence of its docstring, task by task."""
+    parts = []
+    for page, task in TASKS.items():
+        parts += [f"## {task.title}", ""]
+        for name in names_of(task):
+            summary = (inspect.getdoc(getattr(qtomo_nb, name)) or "").partition("\n\n")[0]
+            parts.append(f"- [`{name}`](api/{page}.ipynb#{ANCHOR}{name}): {prose(summary)}")
+        parts.append("")
+    return "\n".join(parts)

@@ -13,8 +13,11 @@ from urllib.parse import unquote, urlsplit
 from bs4 import BeautifulSoup
 from bs4.element import PreformattedString
 
+from book.links import api_entries, link_names, offer_notebook
+from book.notebooks import NOTEBOOKS
+
 HERE = Path(__file__).parent
-SITE = Path("_docs")
+KATEX = HERE / "node_modules/katex"
 FRONT_PAGE = (
     '<!doctype html><meta charset="utf-8"><title>qtomo_nb</title>'
     '<meta http-equiv="refresh" content="0; url=pages/index.html">'
@@ -22,6 +25,8 @@ FRONT_PAGE = (
 )
 # Left in prose when a delimiter is missing, so that KaTeX never saw the formula.
 RAW_TEX = re.compile(r"\\[A-Za-z]{2,}|[_^]\{|\$")
+# Quarto loads these from the network for pages with maths or HTML outputs. Ours use none of them.
+UNUSED_SCRIPT = re.compile(r"polyfill|require(js|\.js|\.min\.js)|jquery", re.I)
 
 
 class Markup(PreformattedString):
@@ -30,7 +35,12 @@ class Markup(PreformattedString):
 
 def typeset(pages: dict[Path, BeautifulSoup]) -> Iterator[str]:
     """Replace each formula by KaTeX's HTML, so that a page needs no script to show it."""
-    found = [(path, tag) for path, page in pages.items() for tag in page.select(".math")]
+    found = [
+        (path, tag)
+        for path, page in pages.items()
+        for tag in page.select(".math")
+        if not tag.select(".katex")
+    ]
     formulas = [
         (re.sub(r"^\\[(\[]|\\[)\]]$", "", tag.get_text().strip()), "display" in tag["class"])
         for _, tag in found
@@ -48,19 +58,29 @@ def typeset(pages: dict[Path, BeautifulSoup]) -> Iterator[str]:
 
 def raw_tex(path: Path, page: BeautifulSoup) -> Iterator[str]:
     for text in page.main.strings if page.main else ():
-        if RAW_TEX.search(text) and not text.find_parent(["code", "pre", "script", "style"]):
+        if RAW_TEX.search(text) and not text.find_parent(
+            ["code", "pre", "script", "style", "math"]
+        ):
             yield f"{path}: TeX outside a formula: {text.strip()[:80]}"
 
 
-def use_local_katex(path: Path, page: BeautifulSoup) -> None:
+def drop_unused_scripts(page: BeautifulSoup) -> None:
+    for tag in page.find_all("script"):
+        source = str(tag.get("src", ""))
+        remote = urlsplit(source).netloc and UNUSED_SCRIPT.search(source)
+        if remote or tag.get_text().strip().startswith("define('jquery'"):
+            tag.decompose()
+
+
+def use_local_katex(path: Path, page: BeautifulSoup, site: Path) -> None:
     """Swap the renderer's typesetter, which it loads from the network, for our stylesheet."""
     for tag in page.select('link[href*="katex"], script[src*="katex"], script[src*="mathjax"]'):
         tag.decompose()
-    stylesheet = os.path.relpath(SITE / "site_libs/katex/katex.min.css", path.parent)
+    stylesheet = os.path.relpath(site / "site_libs/katex/katex.min.css", path.parent)
     page.select("head")[0].insert(1, page.new_tag("link", rel="stylesheet", href=stylesheet))
 
 
-def broken_links(pages: dict[Path, BeautifulSoup]) -> Iterator[str]:
+def broken_links(pages: dict[Path, BeautifulSoup], offline: bool) -> Iterator[str]:
     anchors = {
         p.resolve(): {tag["id"] for tag in page.find_all(id=True)} for p, page in pages.items()
     }
@@ -68,9 +88,9 @@ def broken_links(pages: dict[Path, BeautifulSoup]) -> Iterator[str]:
         for tag in page.find_all(["a", "img", "link", "script"]):
             link = str(tag.get("href") or tag.get("src") or "")
             url = urlsplit(link)
-            if url.netloc and tag.name != "a":
+            if offline and url.netloc and tag.name != "a":
                 yield f"{path}: needs the network for {link}"
-            if url.scheme or not link:
+            if url.scheme or url.netloc or not link:
                 continue
             target = (path.parent / unquote(url.path)).resolve() if url.path else path.resolve()
             if not target.exists():
@@ -79,32 +99,45 @@ def broken_links(pages: dict[Path, BeautifulSoup]) -> Iterator[str]:
                 yield f"{path}: broken link {link}: the page has no such heading"
 
 
-def add_files() -> None:
-    katex, copy = HERE / "node_modules/katex", SITE / "site_libs/katex"
+def copy_katex(folder: Path) -> None:
     unused = shutil.ignore_patterns("*.ttf", "*.woff")
-    shutil.copytree(katex / "dist/fonts", copy / "fonts", ignore=unused, dirs_exist_ok=True)
-    shutil.copy(katex / "dist/katex.min.css", copy)
-    shutil.copy(katex / "LICENSE", copy)
-    (SITE / "index.html").write_text(FRONT_PAGE)
-    index = (SITE / "search.json").read_text(encoding="utf-8")
-    (SITE / "search.js").write_text(f"window.searchIndex = {index};", encoding="utf-8")
+    shutil.copytree(KATEX / "dist/fonts", folder / "fonts", ignore=unused, dirs_exist_ok=True)
+    shutil.copy(KATEX / "dist/katex.min.css", folder)
+    shutil.copy(KATEX / "LICENSE", folder)
 
 
-def main() -> None:
-    add_files()
+def typeset_offline(pages: dict[Path, BeautifulSoup], site: Path) -> Iterator[str]:
+    copy_katex(site / "site_libs/katex")
+    yield from typeset(pages)
+    for path, page in pages.items():
+        yield from raw_tex(path, page)
+        use_local_katex(path, page, site)
+
+
+def main(project: str = ".") -> None:
+    site = Path(project, "_docs")
+    (site / "index.html").write_text(FRONT_PAGE)
+    index = (site / "search.json").read_text(encoding="utf-8")
+    (site / "search.js").write_text(f"window.searchIndex = {index};", encoding="utf-8")
     pages = {
         path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-        for path in sorted((SITE / "pages").rglob("*.html"))
+        for path in sorted((site / "pages").rglob("*.html"))
     }
-    problems = list(typeset(pages))
+    if not (offline := KATEX.is_dir()):
+        print("The maths will need the network. Run `npm install` in book/ to typeset it here.")
+    problems = list(typeset_offline(pages, site)) if offline else []
+    entries = api_entries(pages)
     for path, page in pages.items():
-        problems += raw_tex(path, page)
-        use_local_katex(path, page)
+        drop_unused_scripts(page)
+        link_names(path, page, entries)
+        offer_notebook(
+            path, page, NOTEBOOKS / path.relative_to(site / "pages").with_suffix(".ipynb")
+        )
         path.write_text(str(page), encoding="utf-8")
-    problems += broken_links(pages)
+    problems += broken_links(pages, offline)
     if problems:
         sys.exit("\n".join(dict.fromkeys(problems)))
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

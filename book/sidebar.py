@@ -1,11 +1,11 @@
-"""Keep the sidebar in _quarto.yml in step with the notebooks, and its order as it was written."""
+"""Keep the sidebar in step with the notebooks, and its order as it was written."""
 
 import re
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 from book.notebooks import NOTEBOOKS, notebook_paths
 
-CONFIG = Path("_quarto.yml")
+CONFIG = NOTEBOOKS / "sidebar.yml"
 ENTRY = re.compile(r"(?P<indent> +)(?:- |  href: )pages/(?P<page>[\w/]+\.ipynb)")
 
 

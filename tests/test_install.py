@@ -1,15 +1,22 @@
 """The package works outside the checkout, with nothing but the requirements that it declares."""
 
 import json
+import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import nbformat
 import numpy as np
 import pytest
+from notebook_runner import STANDALONE, run_notebook
 
 import qtomo_nb as qtomo
 
 pytestmark = pytest.mark.xdist_group("install")
+NBS = Path(__file__).resolve().parents[1] / "nbs"
+PAGES = [f"{part}/{path.name}" for part in STANDALONE for path in sorted(NBS.glob(f"{part}/*.ipynb"))]
 
 
 def run(*command, cwd=None):
@@ -31,17 +38,58 @@ def folder(tmp_path_factory, copy_project):
     return folder
 
 
+@pytest.fixture(scope="module")
+def wheel(folder):
+    """Built from the source archive, which is thereby tested too."""
+    run(sys.executable, "-m", "build", "--outdir", folder / "dist", folder / "project")
+    (wheel,) = (folder / "dist").glob("*.whl")
+    return wheel
+
+
+@pytest.fixture(scope="module")
+def installed(wheel, folder):
+    """A folder with the wheel alone, to use beside the Jupyter and Qiskit of this environment."""
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", folder / "alone", wheel)
+    return folder / "alone"
+
+
 @pytest.fixture(scope="module", params=["wheel", "git"])
-def programs(request, folder):
-    """The programs of that environment, once the package is installed in it."""
-    source = f"git+{(folder / 'project').as_uri()}"
-    if request.param == "wheel":  # built from the source archive, which is thereby tested too
-        run(sys.executable, "-m", "build", "--outdir", folder / "dist", folder / "project")
-        (source,) = (folder / "dist").glob("*.whl")
+def programs(request, folder, wheel):
+    """The programs of the empty environment, once the package is installed in it."""
+    source = wheel if request.param == "wheel" else f"git+{(folder / 'project').as_uri()}"
     programs = folder / "venv/bin"
     run(programs / "pip", "install", "--no-compile", source)
     yield programs
     run(programs / "pip", "uninstall", "--yes", "qtomo_nb")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_runs_from_the_wheel_in_an_empty_folder(name, installed, tmp_path):
+    (empty := tmp_path / "empty").mkdir()
+    notebook = Path(shutil.copy(NBS / name, empty))
+    assert run_notebook(notebook, log := tmp_path / "log", installed), log.read_text()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_imports_no_development_tool(name):
+    cells = nbformat.read(NBS / name, as_version=4).cells
+    code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+    imported = set(re.findall(r"^ *(?:from|import) (\w+)", code, re.M))
+    assert not imported & {"pytest", "nbdev", "fastcore", "book", "benchmarks", "bs4", "yaml"}
+
+
+def test_reproduce_never_writes_into_an_installed_package(installed, tmp_path, monkeypatch):
+    script = (
+        "from qtomo_nb.paper import reproduce as r\n"
+        "r.SWEEPS['precision'], r.warm_up = lambda: r.precision_samples(1, sizes=1), lambda: None\n"
+        "r.main(['precision', '--jobs', '1'])"
+    )
+    stored = installed / "qtomo_nb/results/precision.csv"
+    before = stored.read_bytes()
+    monkeypatch.setenv("PYTHONPATH", str(installed))
+    run(sys.executable, "-c", script, cwd=tmp_path)
+    assert stored.read_bytes() == before
+    assert (tmp_path / "nbs/results/precision.csv").read_text().count("\n") > 6
 
 
 def test_fit_writes_its_files(programs, folder, tmp_path):

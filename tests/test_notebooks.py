@@ -10,7 +10,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbdev.clean import clean_nb
-from notebook_runner import run_notebook
+from notebook_runner import STANDALONE, run_notebook
 
 from book.notebooks import notebook_paths
 from book.readme import readme_files
@@ -19,8 +19,9 @@ ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = {path.relative_to(ROOT).as_posix(): path for path in notebook_paths(ROOT / "nbs")}
 
 
-@pytest.mark.parametrize("name", NOTEBOOKS)
+@pytest.mark.parametrize("name", [n for n in NOTEBOOKS if Path(n).parent.name not in STANDALONE])
 def test_notebook_runs(name, tmp_path):
+    """test_install.py runs the others."""
     assert run_notebook(NOTEBOOKS[name], log := tmp_path / "log"), log.read_text()
 
 

@@ -1,0 +1,154 @@
+# The order of the book. `make export` adds each new notebook after the last one of its folder.
+# To make it a chapter of the course, move its line there.
+website:
+  sidebar:
+    style: docked
+    search: true
+    collapse-level: 2
+    contents:
+      - text: Overview
+        href: pages/index.ipynb
+      - section: The course
+        contents:
+          # - pages/course/what_is_tomography.ipynb
+          - pages/tutorials/unphysical.ipynb
+          - pages/projection/constraints.ipynb
+          - pages/projection/cba.ipynb
+          - pages/projection/dykstra.ipynb
+          - pages/projection/dual.ipynb
+          - pages/projection/certificate.ipynb
+          # - pages/estimation/shrinkage.ipynb
+          - pages/estimation/likelihood.ipynb
+          - pages/analysis/unbiased.ipynb
+          # - pages/course/real_laboratory.ipynb
+          # - pages/course/diagnosis.ipynb
+          # - pages/course/planning.ipynb
+          - pages/course/notation.ipynb
+          # - pages/course/traps.ipynb
+      - section: How to
+        contents:
+          - pages/tutorials/first_fit.ipynb
+          - pages/tutorials/two_qubit_gate.ipynb
+          # - pages/tutorials/circuit_to_diagnosis.ipynb
+          - pages/tutorials/detector.ipynb
+          # - pages/tutorials/photon_pair.ipynb
+          # - pages/tutorials/lossy_gate.ipynb
+          # - pages/tutorials/mid_circuit.ipynb
+          # - pages/tutorials/photon_counter.ipynb
+          - pages/tutorials/which_estimator.ipynb
+          - pages/tutorials/qutip_and_qiskit.ipynb
+          - pages/tutorials/spreadsheet.ipynb
+      - section: The paper
+        contents:
+          - pages/reproduction/results.ipynb
+          - pages/reproduction/geometry.ipynb
+          - pages/reproduction/claims.ipynb
+      - section: Reference
+        contents:
+          - pages/methods.ipynb
+          - pages/reference/conventions.ipynb
+          - pages/reference/file_formats.ipynb
+          - pages/reference/command_line.ipynb
+          - section: API
+            href: pages/reference/api.ipynb
+            contents: pages/reference/api/*.ipynb
+          - pages/reference/benchmarks.ipynb
+          - pages/reference/limits.ipynb
+          - pages/reference/references.ipynb
+      - section: The workshop
+        contents:
+          - pages/contributing.ipynb
+          - section: Projections
+            contents:
+              - pages/projection/sdp.ipynb
+              - pages/projection/two_stage.ipynb
+              - pages/projection/hip.ipynb
+              - pages/projection/hessian.ipynb
+              - pages/projection/newton.ipynb
+              - pages/projection/subspace.ipynb
+              - pages/projection/low_rank.ipynb
+              - pages/projection/methods.ipynb
+              - pages/projection/front.ipynb
+              - pages/projection/solution.ipynb
+              - pages/projection/result.ipynb
+          - section: Quantum objects
+            contents:
+              - pages/quantum/representations.ipynb
+              - pages/quantum/states.ipynb
+              - pages/quantum/povms.ipynb
+              - pages/quantum/channels.ipynb
+              - pages/quantum/gates.ipynb
+              - pages/quantum/targets.ipynb
+              - pages/quantum/metrics.ipynb
+              - pages/quantum/diamond.ipynb
+              - pages/quantum/conventions.ipynb
+              - pages/quantum/foreign.ipynb
+              - pages/quantum/exchange.ipynb
+              - pages/quantum/validation.ipynb
+              - pages/quantum/frozen.ipynb
+              - pages/quantum/objects.ipynb
+              - pages/quantum/instruments.ipynb
+              - pages/quantum/outcomes.ipynb
+              - pages/quantum/properties.ipynb
+          - section: Reading data
+            contents:
+              - pages/data/operator_files.ipynb
+              - pages/data/counts.ipynb
+              - pages/data/labels.ipynb
+              - pages/data/reading.ipynb
+              - pages/data/tables.ipynb
+              - pages/data/json_tables.ipynb
+              - pages/data/headers.ipynb
+              - pages/data/numerals.ipynb
+              - pages/data/relabel.ipynb
+              - pages/data/qiskit_counts.ipynb
+              - pages/data/matrix_files.ipynb
+              - pages/data/text_files.ipynb
+          - section: The experiment
+            contents:
+              - pages/experiment/model.ipynb
+              - pages/experiment/kronecker.ipynb
+              - pages/experiment/operators.ipynb
+              - pages/experiment/design.ipynb
+              - pages/experiment/completeness.ipynb
+              - pages/experiment/inversion.ipynb
+              - pages/experiment/simulation.ipynb
+              - pages/experiment/readout.ipynb
+          - section: Estimates
+            contents:
+              - pages/estimation/estimators.ipynb
+              - pages/tomography/fit.ipynb
+              - pages/tomography/result.ipynb
+          - section: Error bars and diagnosis
+            contents:
+              - pages/analysis/goodness.ipynb
+              - pages/analysis/bootstrap.ipynb
+          - section: Plots and reports
+            contents:
+              - pages/report/matrices.ipynb
+              - pages/report/bloch.ipynb
+              - pages/report/quality.ipynb
+              - pages/report/summary.ipynb
+              - pages/report/verdict.ipynb
+              - pages/report/page.ipynb
+          - section: The command line
+            contents:
+              - pages/cli/arguments.ipynb
+              - pages/cli/commands.ipynb
+              - pages/cli/entry.ipynb
+          - section: Rerunning the paper
+            contents:
+              - pages/paper/inputs.ipynb
+              - pages/paper/samples.ipynb
+              - pages/paper/stopwatch.ipynb
+              - pages/paper/store.ipynb
+              - pages/paper/sweep.ipynb
+              - pages/paper/figures.ipynb
+              - pages/paper/reproduce.ipynb
+              - pages/paper/results.ipynb
+          - section: Support
+            contents:
+              - pages/support/linalg.ipynb
+              - pages/support/files.ipynb
+              - pages/support/diagnostics.ipynb
+              - pages/support/threads.ipynb
