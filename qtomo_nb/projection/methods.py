@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Solver', 'DENSE_COPIES', 'LOW_RANK_COPIES', 'solve_exact', 'CHANNEL_METHODS', 'POVM_METHODS', 'suits_low_rank',
-           'Method', 'find_method', 'memory_needed', 'require_room']
+           'Method', 'lossy_methods', 'find_method', 'memory_needed', 'require_room']
 
 # %% ../../nbs/projection/methods.ipynb #ee6fe702
 from collections.abc import Callable, Mapping
@@ -16,6 +16,8 @@ from . import dykstra
 from .cba import solve_cba
 from .constraints import Constraint
 from .hip import solve_hip
+from .lossy import solve_lossy
+from .lossy_cba import solve_lossy_cba
 from .low_rank import first_width, solve_low_rank, solve_low_rank_cba
 from .newton import MAX_ITER, solve_newton
 from .sdp import solve_sdp
@@ -106,6 +108,21 @@ POVM_METHODS = {
 }
 
 
+def lossy_methods(name: str, trace: float | None = None) -> dict[str, Method]:
+    """The table for lossy stacks of this `trace`, or a `ValueError` if `name` cannot do loss."""
+    table = {
+        "exact": Method(partial(solve_lossy, trace=trace)),
+        "cba": Method(partial(solve_lossy_cba, trace=trace)),
+        "sdp": replace(_SDP, solve=partial(solve_sdp, lossy=True, trace=trace)),
+    }
+    if isinstance(name, str) and name in (CHANNEL_METHODS | POVM_METHODS).keys() - table.keys():
+        raise ValueError(
+            f"The method {name!r} always restores the full trace, so it cannot keep a loss. "
+            f"With lossy=True, choose from: {', '.join(table)}."
+        )
+    return table
+
+
 def find_method(name: str, table: Mapping[str, Method]) -> Method:
     """The method of this name, or a `ValueError` that lists the known ones."""
     if not isinstance(name, str) or name not in table:
@@ -123,5 +140,5 @@ def require_room(name: str, table: Mapping[str, Method], constraint: Constraint)
     """Raise `ValueError` if the method cannot fit in memory on a problem of this shape."""
     method = find_method(name, table)
     needed = memory_needed(method, constraint)
-    remedy = "" if method.tries_low_rank else "The method 'exact' needs the least."
+    remedy = "" if name in ("exact", "cba") else "The method 'exact' needs the least."
     require_memory(needed, f"The method {name!r}, on matrices of size {constraint.size},", remedy)

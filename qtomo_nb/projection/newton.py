@@ -13,7 +13,7 @@ import numpy as np
 from .certificate import certify, default_goal, rounding_allowance
 from .constraints import Constraint, affine_multiplier
 from .dual import DualPoint, evaluate
-from .hessian import Hessian, conjugate_gradients
+from .hessian import solve_hessian
 from .solution import Run, Solution
 from ..support.linalg import EPSILON, Array, dagger, inner, norm
 
@@ -30,8 +30,7 @@ def newton_direction(point: DualPoint, goal: float = 0.0, unseen: Array | None =
         forcing = min(0.05, relative)
         ridge = 1e-3 * relative * level / max(abs(point.values).max(), level)
     accuracy = max(forcing * point.residual, goal / 30)
-    hessian = Hessian(point, unseen)
-    return -conjugate_gradients(hessian, point.gradient, accuracy=accuracy, ridge=ridge)
+    return -solve_hessian(point, point.gradient, accuracy=accuracy, ridge=ridge, unseen=unseen)
 
 # %% ../../nbs/projection/newton.ipynb #32efa60c
 def _line_search(
@@ -58,7 +57,7 @@ def _predict(stack: Array, point: DualPoint, smoothing: float, run: Run) -> Dual
     change = (smoothing**2 - point.smoothing**2) / np.hypot(point.values, 2 * point.smoothing)
     moved = (point.vectors * change[:, None, :]) @ dagger(point.vectors)
     gradient = point.gradient + point.constraint.marginal(moved)
-    step = conjugate_gradients(Hessian(point), gradient, accuracy=0.01 * norm(gradient))
+    step = solve_hessian(point, gradient, accuracy=0.01 * norm(gradient))
     predicted = evaluate(stack, point.constraint, point.multiplier - step, smoothing)
     run.record(predicted.residual)
     return predicted

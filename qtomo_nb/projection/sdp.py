@@ -12,11 +12,19 @@ import numpy as np
 
 from .cba import rescale
 from .constraints import Constraint, cone_factor
+from .lossy_cba import hold_trace, rescale_lossy
 from .solution import Run, Solution
 from ..support.linalg import Array, gram, hermitian_part, norm
 
 # %% ../../nbs/projection/sdp.ipynb #7e0876da
-def solve_sdp(stack: Array, constraint: Constraint, run: Run | None = None) -> Solution:
+def solve_sdp(
+    stack: Array,
+    constraint: Constraint,
+    run: Run | None = None,
+    *,
+    lossy: bool = False,
+    trace: float | None = None,
+) -> Solution:
     """The projection by cvxpy and SCS. The tolerance is SCS's `eps`, by default 1e-8."""
     import cvxpy as cp
 
@@ -25,7 +33,10 @@ def solve_sdp(stack: Array, constraint: Constraint, run: Run | None = None) -> S
     tiles = [slice(i, i + constraint.d_in) for i in range(0, constraint.size, constraint.d_in)]
     marginal = sum(block[tile, tile] for block in blocks for tile in tiles)
     cost = sum(cp.sum_squares(x - a) for x, a in zip(blocks, stack, strict=True))
-    conditions = [marginal == constraint.target, *(block >> 0 for block in blocks)]
+    conditions = [marginal << constraint.target if lossy else marginal == constraint.target]
+    conditions += [block >> 0 for block in blocks]
+    if trace is not None:
+        conditions.append(cp.trace(marginal) == trace)
     # Dividing by the input's size keeps SCS's stopping test meaningful far from the set.
     problem = cp.Problem(cp.Minimize(cost / max(1, norm(stack))), conditions)
     with warnings.catch_warnings():
@@ -38,5 +49,6 @@ def solve_sdp(stack: Array, constraint: Constraint, run: Run | None = None) -> S
     found = np.array([block.value for block in blocks], dtype=complex)
     if not np.isfinite(found).all():  # SCS was stopped before it had any estimate
         found = stack
-    factor = rescale(cone_factor(hermitian_part(found)), constraint)
-    return Solution(gram(factor), iterations, converged=problem.status == cp.OPTIMAL)
+    factor = (rescale_lossy if lossy else rescale)(cone_factor(hermitian_part(found)), constraint)
+    physical = hold_trace(gram(factor), constraint, trace)
+    return Solution(physical, iterations, converged=problem.status == cp.OPTIMAL)
