@@ -1,30 +1,44 @@
-"""Run the benchmarks that are named on the command line, or all of them."""
+"""Run the benchmarks that are named on the command line, or all of them.
+
+A module in this folder offers its benchmarks in a dict `PARTS`, from a name to a function that
+measures and saves.
+"""
 
 import argparse
+import pkgutil
+import time
 from collections.abc import Callable
+from importlib import import_module
 
-from benchmarks import estimators, fitters, methods, ratios
+import benchmarks
+from benchmarks import estimators, fitters
 from benchmarks.results import hardware, save
 
-PARTS: dict[str, Callable[[], None]] = {
-    "ratios": lambda: save("ratios", ratios.projection_rows()),
-    "pipeline": lambda: save("pipeline", ratios.pipeline_rows()),
-    "methods": lambda: save("methods", methods.rows()),
-    "fitters": lambda: save("fitters", fitters.rows()),
-    "estimator_times": estimators.time_estimators,
-    "estimator_statistics": estimators.measure_statistics,
-}
+
+def discover() -> dict[str, Callable[[], None]]:
+    parts: dict[str, Callable[[], None]] = {
+        "fitters": lambda: save("fitters", fitters.rows()),
+        "estimator_times": estimators.time_estimators,
+        "estimator_statistics": estimators.measure_statistics,
+    }
+    for module in pkgutil.iter_modules(benchmarks.__path__):
+        if not module.name.startswith("_"):
+            parts |= getattr(import_module(f"benchmarks.{module.name}"), "PARTS", {})
+    return parts
 
 
 def main() -> None:
+    parts = discover()
     parser = argparse.ArgumentParser(prog="benchmarks", description="Leave the machine idle.")
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
-    names = parser.parse_args().parts or PARTS
-    if unknown := set(names) - set(PARTS):
-        parser.error(f"unknown part {min(unknown)!r}; choose from {', '.join(PARTS)}")
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
+    names = parser.parse_args().parts or parts
+    if unknown := set(names) - set(parts):
+        parser.error(f"unknown part {min(unknown)!r}; choose from {', '.join(parts)}")
     save("hardware", [hardware()])
     for name in names:
-        PARTS[name]()
+        start = time.perf_counter()
+        parts[name]()
+        print(f"{name}: {time.perf_counter() - start:.0f} s")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import numpy as np
 
 import qtomo_nb as qtomo
 from benchmarks.estimators import FIDELITY, depolarised, linear_estimate, random_gate
-from benchmarks.results import ROOT, Row
+from benchmarks.results import ROOT, Row, save
 from qtomo_nb.paper.samples import project
 from qtomo_nb.projection.methods import CHANNEL_METHODS, POVM_METHODS
 from qtomo_nb.support.linalg import Array, distance, least_eigenvalue
@@ -76,3 +76,6 @@ def rows() -> Iterator[Row]:
                 labels = {"kind": kind, "source": source, "qubits": qubits}
                 for row in compare(noisy, pythons):
                     yield labels | {"input_mb": noisy.nbytes / 1e6} | row
+
+
+PARTS = {"methods": lambda: save("methods", rows())}

@@ -9,7 +9,7 @@ import numpy as np
 
 import qtomo_nb as qtomo
 from benchmarks.estimators import FIDELITY, depolarised, random_gate
-from benchmarks.results import Row
+from benchmarks.results import Row, save
 from qtomo_nb.paper.reproduce import warm_up
 from qtomo_nb.paper.samples import Sample, project
 from qtomo_nb.paper.stopwatch import Stopwatch
@@ -68,3 +68,9 @@ def pipeline_rows() -> Iterator[Row]:
         counts = qtomo.simulate_counts(truth, shots=shots, seed=0, preparations=4)
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             yield {"qubits": 5, "shots": shots} | pool.submit(_fit, counts).result()
+
+
+PARTS = {
+    "ratios": lambda: save("ratios", projection_rows()),
+    "pipeline": lambda: save("pipeline", pipeline_rows()),
+}
