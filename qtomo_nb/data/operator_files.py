@@ -17,6 +17,7 @@ import numpy as np
 from .matrix_files import read_matrix
 from .text_files import open_text, read_limited, unique_keys
 from ..quantum.objects import POVM, TYPED_PRECISION, QuantumObject
+from ..quantum.rotations import is_rotation
 from ..quantum.targets import resolve_target
 from ..support.linalg import Array
 
@@ -78,7 +79,7 @@ def read_readout(paths: Sequence[str] | None) -> Any:
 # %% ../../nbs/data/operator_files.ipynb #e4ccddc5
 def read_target(target: str, like: QuantumObject) -> QuantumObject:
     """The target of this name, or in this file, of the same kind and size as `like`."""
-    if not re.search(r"[./\\]", target):
+    if is_rotation(target) or not re.search(r"[./\\]", target):
         try:
             return resolve_target(target, like)
         except ValueError:

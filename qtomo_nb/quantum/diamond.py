@@ -111,6 +111,11 @@ def diamond_distance(a: Any, b: Any) -> float:
     float
         The norm, as in QuTiP's ``dnorm(a, b)``. Some authors quote half of it. It is certified
         to a relative error of 1e-5, and a `ConvergenceWarning` says so if that fails.
+
+    Examples
+    --------
+    >>> round(qtomo.diamond_distance(qtomo.Channel.from_unitary(qtomo.gate("x80")), "x90"), 3)
+    0.174
     """
     first = as_channel(a)
     d_in = first.dims[0]

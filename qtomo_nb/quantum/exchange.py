@@ -9,6 +9,7 @@ __all__ = ['to_qutip', 'to_qiskit']
 from typing import Any
 
 from .conventions import export_choi, reverse_factors
+from .foreign import EXPORTED
 from .objects import POVM, Channel, Instrument, as_object
 from ..support.linalg import Array
 
@@ -27,6 +28,11 @@ def to_qutip(obj: Any) -> Any:
         A superoperator with ``superrep="choi"`` for a channel, a density matrix for a state, and
         a list for the effects of a POVM or the parts of an instrument. Apply a channel with
         ``qutip.to_super(result)(rho)``.
+
+    Examples
+    --------
+    >>> qtomo.to_qutip(qtomo.State.from_ket([1, 0, 0, 1])).dims
+    [[2, 2], [2, 2]]
     """
     from qutip import Qobj
 
@@ -35,7 +41,9 @@ def to_qutip(obj: Any) -> Any:
         return [to_qutip(part) for part in ours]
     if isinstance(ours, Channel):
         choi = export_choi(ours.choi, ours.subsystems, "qutip")
-        return Qobj(choi, dims=[list(map(list, ours.subsystems))] * 2, superrep="choi")
+        theirs = Qobj(choi, dims=[list(map(list, ours.subsystems))] * 2, superrep="choi")
+        setattr(theirs, EXPORTED, theirs.dims)
+        return theirs
     dims = [list(ours.subsystems)] * 2
     if isinstance(ours, POVM):
         return [Qobj(effect, dims=dims) for effect in ours.effects]
@@ -60,6 +68,11 @@ def to_qiskit(obj: Any) -> Any:
     ------
     ImportError
         If Qiskit, which is optional, is not installed.
+
+    Examples
+    --------
+    >>> bool(qtomo.to_qiskit(qtomo.Channel.from_unitary(qtomo.gate("cnot"))).is_cptp())
+    True
     """
     try:
         from qiskit.quantum_info import Choi, DensityMatrix, Operator

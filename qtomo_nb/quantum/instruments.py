@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .channels import Channel, as_channel, wrap_channel
-from .foreign import library_of, read_foreign
+from .foreign import is_foreign_map, library_of
 from .frozen import Frozen, refuse_other_kinds
 from .povms import default_labels
 from .validation import ChannelSubsystems, Dims, complex_array
@@ -68,8 +68,7 @@ def wrap_instrument(
 
 # %% ../../nbs/quantum/instruments.ipynb #a934daf9
 def _is_map(obj: Any) -> bool:
-    foreign = read_foreign(obj)
-    return foreign.kind == "choi" if foreign else isinstance(obj, Channel)
+    return isinstance(obj, Channel) or is_foreign_map(obj)
 
 
 def is_instrument(obj: Any) -> bool:

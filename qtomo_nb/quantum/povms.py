@@ -41,6 +41,12 @@ class POVM(Frozen):
         The names of the outcomes.
     subsystems : tuple of int
         The dimension of each subsystem that is measured.
+
+    Examples
+    --------
+    >>> detector = qtomo.POVM([np.diag([0.98, 0.05]), np.diag([0.02, 0.95])])
+    >>> detector.probabilities([0, 1]).round(3)
+    array([0.05, 0.95])
     """
 
     effects: Array

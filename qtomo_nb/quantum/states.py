@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .foreign import library_of, plain, read_foreign
+from .foreign import library_of, plain, prepared_state, read_foreign
 from .frozen import Frozen, assemble, refuse_other_kinds
 from .validation import Subsystems, complex_array, default_subsystems, unit_ket
 from ..support.linalg import Array, gram
@@ -24,7 +24,8 @@ class State(Frozen):
     Parameters
     ----------
     rho : array_like, or a QuTiP or Qiskit state
-        A square matrix, with qubit 0 as the leftmost factor. It is copied.
+        A square matrix, with qubit 0 as the leftmost factor. It is copied. A Qiskit circuit
+        gives the state that it prepares from 0...0.
 
     Attributes
     ----------
@@ -32,6 +33,12 @@ class State(Frozen):
         The matrix, complex and read-only.
     subsystems : tuple of int
         The dimension of each subsystem, such as ``(2, 2)`` for two qubits.
+
+    Examples
+    --------
+    >>> qtomo.State.from_ket([1, 1]).rho.real.round(3)
+    array([[0.5, 0.5],
+           [0.5, 0.5]])
     """
 
     rho: Array
@@ -44,6 +51,8 @@ class State(Frozen):
     @classmethod
     def from_ket(cls, ket: Any) -> Self:
         """The pure state of a vector, which need not be normalised."""
+        if (prepared := prepared_state(ket)) is not ket:
+            return cls(prepared)
         vector = unit_ket(plain(ket), "The ket")
         foreign = read_foreign(ket)
         subsystems = foreign.outputs if foreign else default_subsystems(len(vector))
@@ -65,7 +74,7 @@ def state_array(obj: Any, *, copy: bool = False) -> tuple[Array, Subsystems]:
     if isinstance(obj, State):
         return obj.rho, obj.subsystems
     refuse_other_kinds(obj, "a state")
-    foreign = read_foreign(obj)
+    foreign = read_foreign(prepared_state(obj))
     if foreign:
         if foreign.kind == "choi":
             raise ValueError("Expected a state, and this object is a channel.")

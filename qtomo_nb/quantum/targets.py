@@ -6,10 +6,13 @@
 __all__ = ['outcome_pairing', 'resolve_like', 'resolve_target']
 
 # %% ../../nbs/quantum/targets.ipynb #26571bc6
+import re
+from math import prod
 from typing import Any
 
 import numpy as np
 
+from .channels import foreign_channel
 from .foreign import library_of, plain
 from .gates import canonical_name, gate
 from qtomo_nb.quantum.objects import (
@@ -30,6 +33,7 @@ from qtomo_nb.quantum.objects import (
     wrap_povm,
 )
 from .outcomes import Pairing, pair_outcomes
+from .rotations import plain_spelling
 from .validation import Subsystems, complex_array
 from ..support.linalg import Array, gram, trace_output
 
@@ -41,7 +45,7 @@ def _channel_target(target: Any, like: Channel) -> Channel:
             raise ValueError(f"A named gate is no target for a map from {d_in} to {d_out} levels.")
         return Channel.from_unitary(gate(target, dim=d_in))
     if isinstance(target, QuantumObject) or library_of(target):
-        return as_channel(target)
+        return as_channel(foreign_channel(target, like.dims))
     matrix = complex_array(target, "The target")
     if matrix.shape == (d_out, d_in):
         return Channel.from_unitary(matrix)
@@ -53,7 +57,29 @@ def _channel_target(target: Any, like: Channel) -> Channel:
     )
 
 # %% ../../nbs/quantum/targets.ipynb #ad8d5415
+_BELL = {"phi+": [1, 0, 0, 1], "phi-": [1, 0, 0, -1], "psi+": [0, 1, 1, 0], "psi-": [0, 1, -1, 0]}
+_SPELLINGS = {
+    r"^bell[_-]?|[|⟩>_^{}()\\]": "",
+    "φ": "phi",
+    "ψ": "psi",
+    "-?plus$|p$": "+",
+    "-?minus$|m$": "-",
+    "singlet": "psi-",
+}
+
+
+def _bell_ket(name: str) -> list[int] | None:
+    text = plain_spelling(name)
+    for spelling, usual in _SPELLINGS.items():
+        text = re.sub(spelling, usual, text)
+    return _BELL.get(text)
+
+
 def _named_ket(name: str, subsystems: Subsystems) -> Array:
+    if bell := _bell_ket(name):
+        if (d := prod(subsystems)) != 4:
+            raise ValueError(f"The Bell state {name!r} has dimension 4, and this state has {d}.")
+        return np.array(bell)
     digits = np.indices(subsystems).reshape(len(subsystems), -1)
     all_equal = (digits == digits[0]).all(axis=0)
     kets = {
@@ -65,7 +91,8 @@ def _named_ket(name: str, subsystems: Subsystems) -> Array:
     }
     key = canonical_name(name)
     if key not in kets:
-        raise ValueError(f"Unknown state {name!r}. The known ones are {', '.join(kets)}.")
+        known = ", ".join([*kets, *_BELL])
+        raise ValueError(f"Unknown state {name!r}. The known ones are {known}.")
     if key == "bell" and len(subsystems) != 2:
         raise ValueError(f"A Bell state has two subsystems, and this state has {len(subsystems)}.")
     ket: Array = kets[key]
