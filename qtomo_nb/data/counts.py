@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['Column', 'CLICK', 'EXPECTATION', 'protect', 'unprotect', 'Repeats', 'Counts', 'label_columns', 'describe_label',
-           'grossly_negative', 'is_whole', 'setting_totals', 'take_rows', 'Coded', 'locate', 'combine', 'distinct_keys',
-           'tally']
+           'grossly_negative', 'is_whole', 'setting_totals', 'take_rows', 'Coded', 'combine', 'distinct_keys', 'Cells',
+           'locate', 'pool', 'tally']
 
 # %% ../../nbs/data/counts.ipynb #39a6822b
 import math
@@ -111,7 +111,11 @@ class Counts:
     _total: float | None = None  # what each setting should add up to, where no shots are stated
     _remainder: str | None = None  # the outcome that was not listed, and took the rest
     _repeats: Repeats | None = None
-    _as_detector: "Counts | None" = None  # the other reading of a table of inputs and outputs
+    # A table of inputs and outputs is a channel's or a detector's. This is the one it is not.
+    _other_reading: "Counts | None" = None
+    # A readout calibration that came with the counts: each qubit's assignment matrix and counts.
+    _readout: Sequence[Array] | None = None
+    _readout_counts: Sequence[Array] | None = None
 
     def __post_init__(self) -> None:
         for name in "settings", "values", "mean_photons", *_PER_ROW:
@@ -216,7 +220,7 @@ def setting_totals(counts: Counts) -> Array:
 
 def take_rows(counts: Counts, rows: Array | slice) -> Counts:
     """The counts in these rows, without the labels that no longer occur."""
-    changes: dict[str, Any] = {"values": counts.values[rows], "_as_detector": None}
+    changes: dict[str, Any] = {"values": counts.values[rows], "_other_reading": None}
     for name in _PER_ROW:
         if (array := getattr(counts, name)) is not None:
             changes[name] = array[rows]
@@ -305,7 +309,9 @@ def _value_name(counts: Counts) -> str:
     """The name of a column that says what kind of value it holds."""
     if counts.outcomes == (EXPECTATION,):
         return EXPECTATION
-    return "probability" if counts._total == 1 else "rate" if counts._relative else "count"
+    if counts._total == 1:
+        return "probability"
+    return "intensity (a.u.)" if counts._relative else "count"
 
 
 def _frame(counts: Counts, columns: Mapping[str, Sequence[str]], rows: slice) -> Any:
@@ -355,7 +361,8 @@ def _sorted(counts: Counts) -> list[Any]:
     shots = counts.shots
     if shots is not None and np.allclose(shots, setting_totals(counts), rtol=1e-12, atol=0):
         shots = None  # they say nothing that the values do not
-    tables = (getattr(counts, name) for name in ("values", *_PER_VALUE))
+    time = counts.time if counts.time is not None and np.ptp(counts.time) else None
+    tables = counts.values, time, counts.accidentals, counts.stderr
     return [
         (names, counts.intensities),
         np.array(ranks)[:, order],
@@ -379,7 +386,12 @@ class Coded:
 
     def where(self, test: Callable[[str], object]) -> Array:
         """Which rows pass `test`. It is called once for each distinct label."""
-        return np.array([bool(test(label)) for label in self.labels], dtype=bool)[self.codes]
+        passed = np.array([bool(test(label)) for label in self.labels], dtype=bool)
+        return passed[self.codes] if passed.any() else np.zeros(len(self.codes), dtype=bool)
+
+    @classmethod
+    def constant(cls, label: str, rows: int) -> "Coded":
+        return cls([label], np.zeros(rows, np.int32))
 
     def take(self, rows: Array) -> "Coded":
         """The column in these rows, without the labels that no longer occur."""
@@ -390,35 +402,9 @@ class Coded:
     def renamed(self, names: Sequence[str]) -> "Coded":
         """The column with each label renamed. Equal names merge, and the result is sorted."""
         index = {name: code for code, name in enumerate(sorted(set(names)))}
-        return Coded(list(index), np.array([index[name] for name in names], np.int32)[self.codes])
-
-
-def locate(columns: Mapping[Any, Coded]) -> tuple[dict[str, Any], Array, tuple[int, int, int]]:
-    """The labels and settings of `Counts`, and each row's flat index in a table of this shape.
-
-    The shape is (settings, heralds, outcomes).
-    """
-    columns = {name: column.renamed(column.labels) for name, column in columns.items()}
-    fields: dict[str, Any] = {}
-    if probes := columns.pop("mean_photons", None):
-        photons = np.array(probes.labels, dtype=float)
-        order = np.argsort(photons)
-        labels = [probes.labels[index] for index in order]
-        columns["preparation"] = Coded(labels, np.argsort(order)[probes.codes])
-        fields["mean_photons"] = photons[order]
-    for name in "preparation", "measurement", "herald", "outcome":
-        fields[f"{name}s"] = tuple(columns[name].labels) if name in columns else None
-    keys, size = combine([columns[n] for n in ("preparation", "measurement") if n in columns])
-    distinct, setting = distinct_keys(keys, size)
-    shape = len(distinct), len(fields["heralds"] or [""]), len(fields["outcomes"])
-    table = f"A table of {shape[0] * shape[1]:,} settings by {shape[2]:,} outcomes"
-    require_memory(16 * math.prod(shape), table)
-    settings = np.column_stack(np.divmod(distinct, len(fields["measurements"] or [""])))
-    fields["settings"] = np.repeat(settings, shape[1], axis=0)
-    if "herald" in columns:
-        fields["branches"] = np.tile(np.arange(shape[1]), shape[0])
-        setting = setting * shape[1] + columns["herald"].codes
-    return fields, setting * shape[2] + columns["outcome"].codes, shape
+        codes = np.array([index[name] for name in names], np.int32)
+        unmoved = np.array_equal(codes, np.arange(len(codes)))
+        return Coded(list(index), self.codes if unmoved else codes[self.codes])
 
 
 def combine(columns: Sequence[Coded]) -> tuple[Array, int]:
@@ -442,46 +428,102 @@ def distinct_keys(keys: Array, size: int) -> tuple[Array, Array]:
     used[keys] = True
     return np.flatnonzero(used), keys if used.all() else (np.cumsum(used) - 1)[keys]
 
+# %% ../../nbs/data/counts.ipynb #dbdf54ae
+@dataclass(frozen=True)
+class Cells:
+    """Where each row goes."""
+
+    fields: Mapping[str, Any]  # the labels and settings of the `Counts`
+    shape: tuple[int, int, int]  # settings, heralds, outcomes
+    setting: Array
+    index: Array  # into the flattened shape
+
+    @cached_property
+    def listings(self) -> Array:
+        """How many rows each cell has, with one row for each setting."""
+        return np.bincount(self.index, minlength=math.prod(self.shape)).reshape(self.shape[0], -1)
+
+    @cached_property
+    def repeated(self) -> bool:
+        return bool(self.listings.max() > 1)
+
+    def added(self, numbers: Array) -> Array:
+        """The sum in each cell, shaped like the values of `Counts`."""
+        return np.bincount(self.index, numbers, math.prod(self.shape)).reshape(-1, self.shape[2])
+
+    def totals(self, numbers: Array) -> Array:
+        """The sum in each setting."""
+        return np.bincount(self.setting, numbers, self.shape[0])
+
+    def largest(self, table: Array) -> Array:
+        """For each row of a table from `added`, the largest entry of its setting."""
+        return np.repeat(table.reshape(self.shape[0], -1).max(axis=1), self.shape[1])
+
+
+def locate(columns: Mapping[Any, Coded]) -> Cells:
+    """Find each row's cell. Beside the usual columns there may be a herald and mean photons."""
+    columns = {name: column.renamed(column.labels) for name, column in columns.items()}
+    fields: dict[str, Any] = {}
+    if probes := columns.pop("mean_photons", None):
+        photons = np.array(probes.labels, dtype=float)
+        order = np.argsort(photons)
+        labels = [probes.labels[index] for index in order]
+        columns["preparation"] = Coded(labels, np.argsort(order)[probes.codes])
+        fields["mean_photons"] = photons[order]
+        found = columns["outcome"]  # numbers of clicks: 2 comes before 10
+        order = np.argsort([label.zfill(12) for label in found.labels])
+        columns["outcome"] = Coded([found.labels[k] for k in order], np.argsort(order)[found.codes])
+    for name in "preparation", "measurement", "herald", "outcome":
+        fields[f"{name}s"] = tuple(columns[name].labels) if name in columns else None
+    keys, size = combine([columns[n] for n in ("preparation", "measurement") if n in columns])
+    distinct, setting = distinct_keys(keys, size)
+    shape = len(distinct), len(fields["heralds"] or [""]), len(fields["outcomes"])
+    table = f"A table of {shape[0] * shape[1]:,} settings by {shape[2]:,} outcomes"
+    require_memory(16 * math.prod(shape), table)
+    settings = np.column_stack(np.divmod(distinct, len(fields["measurements"] or [""])))
+    fields["settings"] = np.repeat(settings, shape[1], axis=0)
+    row = setting
+    if "herald" in columns:
+        fields["branches"] = np.tile(np.arange(shape[1]), shape[0])
+        row = setting * shape[1] + columns["herald"].codes
+    index = row * shape[2]
+    index += columns["outcome"].codes
+    return Cells(fields, shape, setting, index)
+
+
+def pool(cells: Cells, values: Array, extras: Mapping[str, Array]) -> dict[str, Any]:
+    """The arguments of `Counts`. `extras` may hold each row's shots, time, accidentals, stderr."""
+    fields, extras = dict(cells.fields), dict(extras)
+    if fields["outcomes"] == (EXPECTATION,):
+        weights = np.ones(len(values))
+        if "shots" in extras and extras["shots"].all():
+            weights = extras["shots"]
+        elif "stderr" in extras and extras["stderr"].all():
+            weights = extras["stderr"] ** -2.0
+        weights = weights / cells.added(weights).ravel()[cells.index]
+        values = weights * values
+        if "stderr" in extras:
+            extras["stderr"] = weights * extras["stderr"]
+    if "shots" in extras:
+        fields["shots"] = cells.largest(cells.added(extras["shots"]))
+    if "time" in extras:  # an outcome that is not listed was watched as long as the others
+        table = cells.added(extras["time"])
+        fields["time"] = np.where(table > 0, table, cells.largest(table)[:, None])
+    if "accidentals" in extras:
+        fields["accidentals"] = cells.added(extras["accidentals"])
+    if "stderr" in extras:
+        fields["stderr"] = np.sqrt(cells.added(np.square(extras["stderr"])))
+    return {**fields, "values": cells.added(values)}
+
 
 def tally(
     columns: Mapping[Any, Coded],
     values: Array,
     notes: Sequence[str] = (),
     origins: Mapping[tuple[str, str], str] | None = None,
-    *,
-    shots: Array | None = None,
-    time: Array | None = None,
-    accidentals: Array | None = None,
-    stderr: Array | None = None,
+    **extras: Array | None,
 ) -> Counts:
-    """Pool rows of labels and values. Each optional array has one number per row.
-
-    `columns` may also hold a ``"herald"``, and ``"mean_photons"`` in place of the preparation.
-    """
-    fields, cells, shape = locate(columns)
-
-    def added(numbers: Array) -> Array:
-        return np.bincount(cells, numbers, math.prod(shape)).reshape(-1, shape[2])
-
-    def largest(table: Array) -> Array:
-        """For each row of the table, the largest entry of its setting."""
-        return np.repeat(table.reshape(shape[0], -1).max(axis=1), shape[1])
-
-    if fields["outcomes"] == (EXPECTATION,):
-        weights = np.ones(len(values))
-        if shots is not None and np.all(shots):
-            weights = np.asarray(shots)
-        elif stderr is not None and np.all(stderr):
-            weights = np.asarray(stderr) ** -2.0
-        weights = weights / added(weights).ravel()[cells]
-        values, stderr = weights * values, None if stderr is None else weights * stderr
-    if shots is not None:
-        fields["shots"] = largest(added(shots))
-    if time is not None:  # an outcome that is not listed was watched as long as the others
-        table = added(time)
-        fields["time"] = np.where(table > 0, table, largest(table)[:, None])
-    if accidentals is not None:
-        fields["accidentals"] = added(accidentals)
-    if stderr is not None:
-        fields["stderr"] = np.sqrt(added(np.square(stderr)))
-    return Counts(values=added(values), notes=tuple(notes), _origins=origins or {}, **fields)
+    """Pool rows of labels and values, and of any `shots`, `time`, `accidentals` and `stderr`."""
+    given = {name: np.asarray(array, float) for name, array in extras.items() if array is not None}
+    fields = pool(locate(columns), values, given)
+    return Counts(**fields, notes=tuple(notes), _origins=origins or {})

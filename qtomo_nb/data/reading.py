@@ -240,7 +240,7 @@ def read_counts(
 def read_for(source: Any, kind: str, **options: Any) -> Counts:
     """`read_counts` for a fit of this kind: a table of inputs and outputs may be a detector's."""
     counts = read_counts(source, **options)
-    return counts._as_detector if kind == "detector" and counts._as_detector else counts
+    return counts._other_reading if kind == "detector" and counts._other_reading else counts
 
 # %% ../../nbs/data/reading.ipynb #c250a6ce
 def _remarks(table: Table, layout: Layout) -> Iterator[str]:
