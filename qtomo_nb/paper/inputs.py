@@ -10,6 +10,7 @@ from itertools import product
 
 import numpy as np
 
+from ..quantum.validation import make_rng
 from ..support.diagnostics import require_memory
 from ..support.linalg import Array, Seed, dagger, random_complex
 
@@ -45,11 +46,19 @@ def noisy_channel(qubits: int, *, p: float, seed: Seed = None) -> Array:
     -------
     numpy.ndarray
         A Hermitian matrix of size ``4**qubits`` and trace 1, unphysical if ``p > 0``.
+
+    Examples
+    --------
+    >>> noisy = qtomo.noisy_channel(2, p=0.01, seed=1)
+    >>> noisy.shape, bool(np.linalg.eigvalsh(noisy).min() < 0)
+    ((16, 16), True)
+    >>> qtomo.project_channel(noisy).value.is_physical()
+    True
     """
     _check_arguments(qubits, p, entries_per_qubit=16)
     import qutip
 
-    rng, d = np.random.default_rng(seed), 2**qubits
+    rng, d = make_rng(seed), 2**qubits
     entries = qutip.rand_unitary(d, distribution="haar", seed=rng).full().ravel(order="C")
     choi = _noise(d * d, p, rng)
     choi += np.outer((1 - p) / d * entries, entries.conj())
@@ -72,11 +81,19 @@ def noisy_povm(qubits: int, *, p: float, seed: Seed = None) -> Array:
     -------
     numpy.ndarray
         ``2**qubits`` Hermitian matrices of size ``2**qubits``, unphysical if ``p > 0``.
+
+    Examples
+    --------
+    >>> noisy = qtomo.noisy_povm(2, p=0.01, seed=1)
+    >>> noisy.shape, np.allclose(noisy.sum(axis=0), np.eye(4))
+    ((4, 4, 4), False)
+    >>> qtomo.project_povm(noisy).value.is_physical()
+    True
     """
     _check_arguments(qubits, p, entries_per_qubit=8)
     import qutip
 
-    rng = np.random.default_rng(seed)
+    rng = make_rng(seed)
     paulis = qutip.sigmax(), qutip.sigmay(), qutip.sigmaz()
     string = [paulis[index] for index in rng.integers(3, size=qubits)]
     local = [[(qutip.qeye(2) + sign * pauli) / 2 for sign in (1, -1)] for pauli in string]
