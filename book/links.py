@@ -1,5 +1,6 @@
 """Links that no notebook writes by hand: to the API's entries, and to the notebook itself."""
 
+import json
 import os
 import re
 import shutil
@@ -46,6 +47,8 @@ def offer_notebook(path: Path, page: BeautifulSoup, notebook: Path) -> None:
     header = page.select_one("#title-block-header")
     if header and notebook.exists() and not header.select(".download"):
         shutil.copy(notebook, path.parent)
+        text = json.dumps(notebook.read_text(encoding="utf-8"))  # for offline.html
+        path.with_suffix(".ipynb.js").write_text(f"window.notebookText = {text};")
         link = page.new_tag("a", attrs={"class": "download", "href": notebook.name, "download": ""})
         link.string = "Download this notebook"
         header.append(link)

@@ -18,6 +18,8 @@ def updated(config: str, pages: list[PurePosixPath]) -> str:
     lines: list[str] = []
     unlisted = set(pages)
     for line in config.splitlines():
+        if page_of(planned := line.replace("# ", "", 1)) in unlisted:  # a place was kept for it
+            line = planned
         if (page := page_of(line)) is None or page in unlisted:
             lines.append(line)
             unlisted -= {page}

@@ -4,7 +4,7 @@ format:
     theme: litera
     css: book/style.css
     include-in-header:
-      - book/offline_search.html
+      - book/offline.html
       - book/narrow_tables.html
     toc: true
 

@@ -1,5 +1,6 @@
 # The order of the book. `make export` adds each new notebook after the last one of its folder.
-# To make it a chapter of the course, move its line there.
+# To make it a chapter of the course, move its line there. A line that is commented out keeps
+# a place for a notebook still to be written.
 website:
   sidebar:
     style: docked

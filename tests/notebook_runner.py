@@ -16,7 +16,10 @@ PRELOADED = ["nbdev.test", "cvxpy", "matplotlib.figure", "pandas", "pytest", "sc
 
 def _use_installed(folder):
     """Import the package from `folder`, here and in any child, and nothing from the checkout."""
-    sys.path[:] = [str(folder), *(p for p in sys.path if p and Path(p) not in (TESTS, TESTS.parent))]
+    sys.path[:] = [
+        str(folder),
+        *(p for p in sys.path if p and Path(p) not in (TESTS, TESTS.parent)),
+    ]
     os.environ["PYTHONPATH"] = str(folder)
     assert Path(import_module("qtomo_nb").__file__).is_relative_to(folder)
 

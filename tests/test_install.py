@@ -16,7 +16,9 @@ import qtomo_nb as qtomo
 
 pytestmark = pytest.mark.xdist_group("install")
 NBS = Path(__file__).resolve().parents[1] / "nbs"
-PAGES = [f"{part}/{path.name}" for part in STANDALONE for path in sorted(NBS.glob(f"{part}/*.ipynb"))]
+PAGES = [
+    f"{part}/{path.name}" for part in STANDALONE for path in sorted(NBS.glob(f"{part}/*.ipynb"))
+]
 
 
 def run(*command, cwd=None):

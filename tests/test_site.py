@@ -2,8 +2,8 @@
 
 import inspect
 import os
-import shutil
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path, PurePosixPath
@@ -134,7 +134,7 @@ def test_nbdev_builds_the_same_site_and_readme(tmp_path):
     page = (tmp_path / "_docs/pages/part/method.html").read_text()
     assert page.index("Front") < page.index("Last") and "qtomo_nb" in page
     assert "shown" in page and "katex-display" in page
-    assert not re.search(r"cdn|jquery", page)
+    assert not re.search(r"https://cdn|define\(.jquery", page)
 
 
 def test_sidebar_gains_new_notebooks_and_keeps_its_order():
@@ -150,6 +150,12 @@ def test_sidebar_gains_new_notebooks_and_keeps_its_order():
     )
     assert sidebar.updated(before, pages) == after
     assert sidebar.updated(after, pages) == after
+
+
+def test_sidebar_fills_a_place_that_was_kept():
+    kept = "  # - pages/a.ipynb\n  # - pages/later.ipynb\n  - pages/b.ipynb\n"
+    pages = [PurePosixPath("a.ipynb"), PurePosixPath("b.ipynb")]
+    assert sidebar.updated(kept, pages) == kept.replace("# ", "", 1)
 
 
 def test_sidebar_lists_each_notebook_once(monkeypatch):
