@@ -11,7 +11,7 @@ website:
         href: pages/index.ipynb
       - section: The course
         contents:
-          # - pages/course/what_is_tomography.ipynb
+          - pages/course/what_is_tomography.ipynb
           - pages/tutorials/unphysical.ipynb
           - pages/projection/constraints.ipynb
           - pages/projection/cba.ipynb
@@ -25,7 +25,7 @@ website:
           # - pages/course/diagnosis.ipynb
           # - pages/course/planning.ipynb
           - pages/course/notation.ipynb
-          # - pages/course/traps.ipynb
+          - pages/course/traps.ipynb
       - section: How to
         contents:
           - pages/tutorials/first_fit.ipynb
@@ -72,6 +72,8 @@ website:
               - pages/projection/front.ipynb
               - pages/projection/solution.ipynb
               - pages/projection/result.ipynb
+              - pages/projection/lossy.ipynb
+              - pages/projection/lossy_cba.ipynb
           - section: Quantum objects
             contents:
               - pages/quantum/representations.ipynb
@@ -91,6 +93,8 @@ website:
               - pages/quantum/instruments.ipynb
               - pages/quantum/outcomes.ipynb
               - pages/quantum/properties.ipynb
+              - pages/quantum/nearest_unitary.ipynb
+              - pages/quantum/rotations.ipynb
           - section: Reading data
             contents:
               - pages/data/operator_files.ipynb

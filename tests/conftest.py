@@ -19,8 +19,13 @@ def shared():
 @pytest.fixture(scope="session")
 def copy_project():
     """A function that copies the sources, without what tools have made of them, to a folder."""
-    made = (ROOT / ".gitignore").read_text().split()
-    ignore = shutil.ignore_patterns(".git", "pages", *(Path(pattern).name for pattern in made))
+    made = [".git", "/pages", *(ROOT / ".gitignore").read_text().split()]
+    at_root = {pattern.strip("/") for pattern in made if pattern.startswith("/")}
+    anywhere = shutil.ignore_patterns(*(Path(p).name for p in made if not p.startswith("/")))
+
+    def ignore(folder, names):
+        return anywhere(folder, names) | (at_root if Path(folder) == ROOT else set())
+
     return lambda folder: shutil.copytree(ROOT, folder, ignore=ignore)
 
 
