@@ -19,6 +19,7 @@ from .commands import as_json, fit_command, project_command
 from ..report.summary import Summary
 from ..report.verdict import as_text, text_row
 from ..support.files import write_files
+from ..support.signals import INTERRUPTED, interruptible, unwinding_on_termination
 
 # %% ../../nbs/cli/entry.ipynb #5b2f3afa
 def _printable(text: str) -> str:
@@ -68,9 +69,9 @@ def _explain(error: Exception) -> str:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
-    args = build_parser().parse_args(words or ["--help"])
     try:
-        _run(args, shlex.join(["qtomo", *words]))
+        with interruptible(), unwinding_on_termination():
+            _run(build_parser().parse_args(words or ["--help"]), shlex.join(["qtomo", *words]))
     except BrokenPipeError:
         # The reader has left, as head does. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -79,6 +80,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(_printable(f"qtomo: error: {_explain(error)}"), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("qtomo: interrupted", file=sys.stderr)
+        print(INTERRUPTED, file=sys.stderr)
         return 130
     return 0

@@ -202,8 +202,9 @@ class Channel(Frozen):
 # %% ../../nbs/quantum/channels.ipynb #decd7d72
 def is_isometry(matrix: Array) -> bool:
     """Whether U†U = I, to the precision of a typed matrix."""
-    lengths = np.linalg.norm(matrix[:, :1])  # rules out a large Choi matrix without a product
-    if abs(lengths - 1) > TYPED_PRECISION:
+    with np.errstate(all="ignore"):
+        length = np.linalg.norm(matrix[:, :1])  # rules out a large Choi matrix without a product
+    if not abs(length - 1) <= TYPED_PRECISION:
         return False
     return bool(np.abs(gram(dagger(matrix)) - np.eye(matrix.shape[1])).max() <= TYPED_PRECISION)
 
@@ -242,7 +243,14 @@ def choi_array(
     refuse_other_kinds(obj, "a channel")
     choi = complex_array(obj, "The Choi matrix", ndim=2, square=True, copy=copy)
     inputs, outputs = channel_subsystems(len(choi), dims)
-    if check_convention:
+    # The identity is more likely white noise that lacks its normalisation.
+    if check_convention and is_isometry(choi) and not np.isclose(abs(np.trace(choi)), len(choi)):
+        warn(
+            "This matrix is unitary, and was taken as a Choi matrix. "
+            "If it is a gate, pass Channel.from_unitary(matrix).",
+            ConventionWarning,
+        )
+    elif check_convention:
         warn_if_foreign(choi, prod(inputs), prod(outputs))
     return choi, (prod(inputs), prod(outputs)), (inputs, outputs)
 

@@ -14,6 +14,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
+from .signals import unwinding_on_termination
+
 StrPath: TypeAlias = str | os.PathLike[str]
 
 
@@ -26,7 +28,7 @@ def user_path(path: StrPath) -> Path:
 def staged(*paths: StrPath) -> Iterator[list[Path]]:
     """Give a draft path for each of `paths`. The drafts replace them if the block succeeds."""
     targets = [user_path(path).resolve() for path in paths]  # write through a symbolic link
-    with ExitStack() as cleanup:
+    with unwinding_on_termination(), ExitStack() as cleanup:
         drafts = []
         for target in targets:
             if target.exists() and not target.is_file():
@@ -51,11 +53,10 @@ def _publish(drafts: list[Path], targets: list[Path]) -> None:
                 except OSError:  # some file systems have no hard links
                     shutil.copy2(target, backup)
                 shutil.copymode(target, draft)
-                draft.replace(target)
                 undo.callback(backup.replace, target)
             else:
-                draft.replace(target)
-                undo.callback(target.unlink)
+                undo.callback(target.unlink, missing_ok=True)
+            draft.replace(target)  # after its undoing is arranged, since a signal can come between
         undo.pop_all()
 
 
