@@ -14,7 +14,7 @@ import numpy as np
 
 import qtomo_nb as qtomo
 from benchmarks.results import Row, save
-from qtomo_nb.estimation.estimators import Estimator
+from qtomo_nb.estimation.linear import Linear
 from qtomo_nb.experiment.design import read_design
 from qtomo_nb.paper.stopwatch import Stopwatch
 from qtomo_nb.support.linalg import Array, inner, norm, polar_part, random_complex
@@ -163,8 +163,8 @@ def rejections() -> Iterator[Row]:
 
 
 def linear_estimate(counts: qtomo.Counts) -> Any:
-    design = read_design(counts)
-    return Estimator(design).linear(design.counts.values)
+    linear = Linear(read_design(counts))
+    return linear.wrap(linear.stack)
 
 
 def times(qubits: int, shots: int, count: int) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 from qtomo_nb.analysis.bootstrap import Bootstrap
 from qtomo_nb.analysis.goodness import GoodnessOfFit
-from qtomo_nb.analysis.unbiased import UnbiasedFidelity
+from qtomo_nb.analysis.unbiased import Measured, UnbiasedFidelity
 from qtomo_nb.data.counts import Counts
 from qtomo_nb.data.qiskit_counts import counts_from_qiskit
 from qtomo_nb.data.reading import read_counts
@@ -19,8 +19,10 @@ from qtomo_nb.projection.result import Projection
 from qtomo_nb.quantum.diamond import diamond_distance
 from qtomo_nb.quantum.exchange import to_qiskit, to_qutip
 from qtomo_nb.quantum.gates import gate
-from qtomo_nb.quantum.metrics import average_gate_fidelity, fidelity
+from qtomo_nb.quantum.metrics import average_gate_fidelity, fidelity, trace_distance
+from qtomo_nb.quantum.nearest_unitary import nearest_unitary
 from qtomo_nb.quantum.objects import POVM, Channel, State
+from qtomo_nb.quantum.properties import concurrence, purity, success_probability, unitarity
 from qtomo_nb.report.bloch import plot_bloch
 from qtomo_nb.report.matrices import (
     plot_assignment,
@@ -33,6 +35,7 @@ from qtomo_nb.report.matrices import (
 from qtomo_nb.report.quality import plot_convergence, plot_residuals, plot_spectrum
 from qtomo_nb.support.diagnostics import ConventionWarning, ConvergenceWarning
 from qtomo_nb.tomography.fit import detector_tomography, process_tomography, state_tomography
+from qtomo_nb.tomography.instruments import instrument_tomography
 from qtomo_nb.tomography.result import Fit
 
 __version__ = "0.1.0"
@@ -47,15 +50,19 @@ __all__ = [
     "Fit",
     "GoodnessOfFit",
     "HIPOptions",
+    "Measured",
     "Projection",
     "State",
     "UnbiasedFidelity",
     "average_gate_fidelity",
+    "concurrence",
     "counts_from_qiskit",
     "detector_tomography",
     "diamond_distance",
     "fidelity",
     "gate",
+    "instrument_tomography",
+    "nearest_unitary",
     "noisy_channel",
     "noisy_povm",
     "plot_assignment",
@@ -73,9 +80,13 @@ __all__ = [
     "project_instrument",
     "project_povm",
     "project_state",
+    "purity",
     "read_counts",
     "simulate_counts",
     "state_tomography",
+    "success_probability",
     "to_qiskit",
     "to_qutip",
+    "trace_distance",
+    "unitarity",
 ]

@@ -39,6 +39,16 @@ def _path(text: str) -> Path:
     return user_path(text)
 
 
+def _pair(form: str) -> Callable[[str], tuple[str, str]]:
+    def convert(text: str) -> tuple[str, str]:
+        key, equals, value = text.partition("=")
+        if not (key and equals):
+            raise ArgumentTypeError(f"{text!r} is not of the form {form}")
+        return key, value
+
+    return convert
+
+
 def _add_dims(add: Callable[..., object], text: str) -> None:
     add("--dims", nargs=2, type=_at_least(1), metavar=("D_IN", "D_OUT"), help=text)
 
@@ -79,8 +89,16 @@ def _add_fit(parser: ArgumentParser) -> None:
         "--readout",
         action="append",
         metavar="FILE",
-        help="an assignment matrix or a detector's estimate.npy; give one, or one for each qubit",
+        help="an assignment matrix, a detector's estimate.npy, or the counts of its tomography, "
+        "whose noise then joins the error bars; give one, or one for each qubit",
     )
+    add(
+        "--reference",
+        metavar="COUNTS",
+        help="the same settings with no gate, to remove preparation and measurement error",
+    )
+    add("--lossy", action="store_true", help="the device may lose shots, or leak to outcome 2")
+    add("--incident", type=float, metavar="N", help="with --lossy, the value without any loss")
     add("--ancilla", action="store_true", help="the counts are of a Choi state, ancilla last")
     _add_dims(add, "with --ancilla, the channel's dimensions if they differ")
     add("--allow-incomplete", action="store_true", help="accept a design with too few settings")
@@ -105,6 +123,14 @@ def _add_fit(parser: ArgumentParser) -> None:
         help="qubit 0 is on the left of each label (big, the default) or, as in Qiskit, the right",
     )
     add("--value", metavar="COLUMN", help="the column of counts or intensities")
+    for option, form, text in (
+        ("--column", "ROLE=NAME", "give a column its role, as in preparation=init or time=dwell"),
+        ("--where", "NAME=VALUE", "keep only the rows with this value in this column"),
+    ):
+        add(
+            option, action="append", type=_pair(form), metavar=form, help=f"{text}; may be repeated"
+        )
+    add("--window", type=float, metavar="SECONDS", help="the coincidence window, for accidentals")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, '.' or ','")
     add("--encoding", metavar="NAME", help="the code page of a file that is not Unicode")
@@ -122,6 +148,7 @@ def _add_project(parser: ArgumentParser) -> None:
     )
     add("--keep-convention", action="store_true", help="write the result in that convention too")
     _add_dims(add, "the channel's dimensions, if they differ")
+    add("--lossy", action="store_true", help="let the channel or the state lose trace")
     add("--tol", type=float, help="the tolerance at which to stop")
     add("--max-iter", type=_at_least(1), metavar="N", help="the most iterations")
     _add_shared(parser)
@@ -141,7 +168,10 @@ def build_parser() -> ArgumentParser:
     return parser
 
 # %% ../../nbs/cli/arguments.ipynb #2181a070
-_KEYWORDS = "states|measurements|readout|value|sheet|decimal|encoding|bit_order|dims|ancilla"
+_KEYWORDS = (
+    "states|measurements|readout|value|sheet|decimal|encoding|bit_order|dims|ancilla|reference|"
+    "incident|lossy|where|window|estimator|rank|levels|smoothing"
+)
 _SPELLINGS = {
     r" \(--[a-z-]+\)": "",  # some messages give both spellings
     r"Channel\.from_choi\(array, convention=\.\.\.[^)]*\)+": "qtomo project --convention",
@@ -149,7 +179,9 @@ _SPELLINGS = {
     r"use Channel\(array\)": "leave out --convention",
     r"\bdims=\(d_in, d_out\)": "--dims D_IN D_OUT",
     r"\ballow_incomplete=True": "--allow-incomplete",
-    r"\bancilla=True": "--ancilla",
+    r"\b(ancilla|lossy)=True": r"--\1",
+    r"""\b(column|where)s?=\{['"]([^'"]+)['"]: ['"]?([^'"}]*)['"]?\}""": r"--\1 \2=\3",
+    r"\bcolumns=(?=[\s.,:;]|$)": "--column",
     r"\bmax_iter or a looser tol\b": "--max-iter or a looser --tol",
 }
 

@@ -17,9 +17,10 @@ from typing import Any
 
 import numpy as np
 
+from ..data.counts import Counts
 from ..data.matrix_files import read_matrix
 from ..data.operator_files import read_operators, read_readout, read_target
-from ..data.reading import read_counts
+from ..data.reading import read_counts, read_for
 from ..projection.front import project_channel, project_povm, project_state
 from ..quantum.conventions import export_choi
 from ..quantum.objects import POVM, Channel, QuantumObject, State
@@ -32,11 +33,12 @@ from qtomo_nb.report.summary import (
 )
 from qtomo_nb.tomography.fit import (
     detector_tomography,
-    kind_of,
     process_tomography,
     state_tomography,
 )
+from ..tomography.instruments import instrument_tomography
 from ..tomography.result import Fit
+from ..tomography.setup import kind_of
 
 # %% ../../nbs/cli/commands.ipynb #6a7e2ab8
 @dataclass(frozen=True)
@@ -63,25 +65,62 @@ def _spare_inputs(outputs: Iterable[Path], inputs: Iterable[str | None]) -> None
 
 # %% ../../nbs/cli/commands.ipynb #db2a03a5
 _FIT_FILES = "estimate.npy", "summary.json", "report.html"
+_MEASURED = {"measurements", "readout", "lossy", "incident"}
 _FITS: dict[str, tuple[Callable[..., Fit], set[str]]] = {
-    "process": (process_tomography, {"states", "measurements", "readout", "ancilla", "dims"}),
+    "process": (process_tomography, _MEASURED | {"states", "reference", "ancilla", "dims"}),
+    "instrument": (instrument_tomography, _MEASURED | {"states", "reference"}),
     "detector": (detector_tomography, {"states"}),
-    "state": (state_tomography, {"measurements", "readout"}),
+    "state": (state_tomography, _MEASURED),
 }
 
 
+def _by_name(pairs: Iterable[tuple[str, str]] | None, option: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for key, value in pairs or ():
+        if found.setdefault(key, value) != value:
+            raise ValueError(f"{option} gives {key!r} two values. Give each name once.")
+    return found
+
+
+def _read(path: str, args: Namespace, where: dict[str, str] | None = None) -> Counts:
+    """A counts file. The reading options hold for every run, and --where for the main one."""
+    names = "bit_order", "value", "sheet", "decimal", "encoding", "window"
+    options = {name: getattr(args, name) for name in names}
+    options |= {"columns": _by_name(args.column, "--column") or None, "where": where or None}
+    return read_counts(
+        path, **{name: given for name, given in options.items() if given is not None}
+    )
+
+
+def _readout(path: str, args: Namespace) -> Any:
+    """The matrix or the effects in a file, or the fit of the detector's counts in it."""
+    try:
+        return read_readout([path])
+    except ValueError as not_a_matrix:
+        try:
+            counts = read_for(path, "detector", bit_order=args.bit_order)
+        except ValueError:
+            raise not_a_matrix from None
+    return detector_tomography(counts)
+
+
 def _fit(args: Namespace) -> Fit:
+    readout = [_readout(path, args) for path in args.readout or ()]
     options = {
         "states": read_operators(args.states),
         "measurements": read_operators(args.measurements),
-        "readout": read_readout(args.readout),
+        "readout": readout[0] if len(readout) == 1 else readout or None,
         "ancilla": args.ancilla or None,
         "dims": args.dims and tuple(args.dims),
+        "lossy": args.lossy or None,
+        "incident": args.incident,
+        "reference": args.reference and _read(args.reference, args),
     }
     options = {name: value for name, value in options.items() if value is not None}
-    reading = "bit_order", "value", "sheet", "decimal", "encoding"
-    counts = read_counts(args.counts, **{name: getattr(args, name) for name in reading})
+    counts = _read(args.counts, args, _by_name(args.where, "--where"))
     kind = kind_of(counts)
+    if kind == "instrument" and len(counts.heralds or ()) == 1:  # such a herald says nothing
+        kind = "process"
     if args.ancilla and kind != "state":
         raise ValueError("--ancilla is for counts of a Choi state, which have no preparations.")
     tomography, accepted = _FITS["process" if args.ancilla else kind]
@@ -99,9 +138,8 @@ def _fit(args: Namespace) -> Fit:
 def fit_command(args: Namespace) -> Outcome:
     """Fit the counts that `args` names."""
     paths = [args.out / name for name in _FIT_FILES] if args.out else []
-    _spare_inputs(
-        paths, [args.counts, args.target, args.states, args.measurements, *(args.readout or ())]
-    )
+    inputs = args.counts, args.reference, args.target, args.states, args.measurements
+    _spare_inputs(paths, [*inputs, *(args.readout or ())])
     fit = _fit(args)
     target = None if args.target is None else read_target(args.target, fit.estimate)
     summary = summarise_fit(fit, Path(args.counts).name, target, Path(args.target or "").name)
@@ -145,10 +183,16 @@ def project_command(args: Namespace) -> Outcome:
         raise ValueError(f"--out is written in NumPy's format: name it {args.out.stem}.npy.")
     if args.keep_convention and not args.convention:
         raise ValueError("--keep-convention needs --convention, to say which.")
+    if args.lossy and args.kind == "povm":
+        raise ValueError("--lossy is for a channel or a state. A POVM has an outcome for loss.")
     _spare_inputs([args.out], [args.matrix])
     given = _read_object(args)
     projection = _PROJECTIONS[args.kind](
-        given, method=args.method, tol=args.tol, max_iter=args.max_iter
+        given,
+        method=args.method,
+        tol=args.tol,
+        max_iter=args.max_iter,
+        **{"lossy": True} if args.lossy else {},
     )
     result = projection.value
     if args.keep_convention:

@@ -7,12 +7,13 @@ __all__ = ['Maximum', 'maximise_likelihood']
 
 # %% ../../nbs/estimation/likelihood.ipynb #4ab82918
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
 
 from ..experiment.model import Model
+from ..experiment.noise import NoiseLaw
 from ..projection.cba import rescale
 from ..projection.constraints import Constraint
 from ..support.diagnostics import ConvergenceWarning, progress_bar, warn
@@ -22,11 +23,12 @@ from ..support.linalg import EPSILON, Array, dagger, gram, hermitian_part, inner
 class _Point:
     """A physical factor E, with the probabilities and derivatives there."""
 
-    def __init__(self, model: Model, counts: Array, constraint: Constraint, factor: Array) -> None:
-        self.factor, self.constraint = factor, constraint
-        # A probability below the rounding error of its own computation could come out negative.
-        self.probabilities = np.maximum(model.probabilities(gram(factor)), EPSILON)
-        self.gradient = model.operator_sum(counts / self.probabilities)
+    def __init__(self, model: Model, law: NoiseLaw, constraint: Constraint, factor: Array) -> None:
+        self.factor, self.constraint, self.law = factor, constraint, law
+        self.probabilities = model.probabilities(gram(factor[: model.blocks]))
+        unseen = constraint.blocks - model.blocks  # a block that takes what a lossy map loses
+        gradient = model.operator_sum(law.slope(self.probabilities))
+        self.gradient = np.pad(gradient, [(0, unseen), (0, 0), (0, 0)]) if unseen else gradient
         pulled = self.gradient @ factor
         marginal = constraint.unfold(pulled) @ dagger(constraint.unfold(factor))
         self.multiplier = hermitian_part(marginal) / constraint.level
@@ -34,7 +36,8 @@ class _Point:
 
     def gap(self) -> float:
         excess = self.constraint.add(self.gradient, -self.multiplier)
-        return max(0.0, self.constraint.trace * float(np.linalg.eigvalsh(excess).max()))
+        trace = self.constraint.trace * (self.law.gap_factor(self.probabilities) or 1)
+        return max(0.0, trace * float(np.linalg.eigvalsh(excess).max()))
 
 # %% ../../nbs/estimation/likelihood.ipynb #480e8963
 _MEMORY, _DAMPING = 10, 0.3
@@ -58,21 +61,20 @@ def _direction(point: _Point, steps: _Steps) -> Array:
         step, drop = steps[-1]
         direction *= inner(step, drop) / inner(drop, drop @ even_out)
     else:  # as long as the classic iteration's step
-        length = norm(point.slope) / np.linalg.norm(point.multiplier, 2)
+        least = point.law.events / point.constraint.trace
+        length = norm(point.slope) / max(least, float(np.linalg.norm(point.multiplier, 2)))
         direction *= length / norm(direction)
     for step, drop in steps:
         direction += (weights.pop() - inner(drop, direction) / inner(step, drop)) * step
     return np.asarray(direction)
 
 # %% ../../nbs/estimation/likelihood.ipynb #fc4e156f
-def _climb(model: Model, counts: Array, point: _Point, direction: Array) -> _Point | None:
-    shots = counts.sum(axis=1, keepdims=True)
-    noise, promised = 4 * EPSILON * shots.sum(), inner(point.slope, direction)
+def _climb(model: Model, point: _Point, direction: Array) -> _Point | None:
+    noise, promised = 4 * EPSILON * point.law.events, inner(point.slope, direction)
     for length in 0.5 ** np.arange(30):
         factor = rescale(point.factor + length * direction, point.constraint)
-        trial = _Point(model, counts, point.constraint, factor)
-        new, old = trial.probabilities, point.probabilities
-        gain = np.sum(counts * np.log(new / old) - shots * (new - old))
+        trial = _Point(model, point.law, point.constraint, factor)
+        gain = point.law.gain(trial.probabilities, point.probabilities)
         if gain > 1e-4 * length * promised - noise:
             return trial
     return None
@@ -85,25 +87,30 @@ class Maximum:
     stack: Array
     gaps: list[float]
     converged: bool
+    certified: bool = True  # False if the gap only says how far the point is from stationary
 
 
 def maximise_likelihood(
     model: Model,
-    counts: Array,
+    law: NoiseLaw,
     constraint: Constraint | None = None,
     *,
     max_iter: int = 10_000,
     progress: bool | None = None,
 ) -> Maximum:
-    """The physical stack under which `counts`, one row per setting, are most probable."""
-    constraint, tol = constraint or model.constraint, 1e-9 * counts.sum()
+    """The physical stack under which the values of `law` are most probable."""
+    constraint, tol = constraint or model.constraint, 1e-9 * law.events
+    if model.fixed == "nothing":
+        constraint = replace(constraint, blocks=constraint.blocks + 1)
+    elif model.fixed == "trace":
+        constraint = Constraint(constraint.blocks, constraint.size, 1, constraint.trace)
     identity = np.broadcast_to(np.eye(constraint.size, dtype=complex), constraint.shape)
-    point = _Point(model, counts, constraint, np.sqrt(_mean_eigenvalue(constraint)) * identity)
+    point = _Point(model, law, constraint, np.sqrt(_mean_eigenvalue(constraint)) * identity)
     gaps = [point.gap()]
     steps: _Steps = deque(maxlen=_MEMORY)
     with progress_bar("maximum likelihood", progress) as bar:
         while gaps[-1] > tol and len(gaps) <= max_iter:
-            trial = _climb(model, counts, point, _direction(point, steps))
+            trial = _climb(model, point, _direction(point, steps))
             if trial is None and not steps:
                 break
             if trial is None:
@@ -121,4 +128,6 @@ def maximise_likelihood(
             f"at most {gaps[-1]:.2g} below the maximum. The estimate is physical.",
             ConvergenceWarning,
         )
-    return Maximum(hermitian_part(gram(point.factor)), gaps, bool(gaps[-1] <= tol))
+    stack = hermitian_part(gram(point.factor[: model.blocks]))
+    certified = law.gap_factor(point.probabilities) is not None
+    return Maximum(stack, gaps, bool(gaps[-1] <= tol), certified)

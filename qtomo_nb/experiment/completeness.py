@@ -26,7 +26,7 @@ def rank(matrix: Array) -> int:
 def _missing_in_product(model: Model) -> int:
     ranks = [rank(matrix) for matrix in model.matrices]
     unprepared = model.constraint.d_in**2 - prod(ranks[1 + len(model.effects) :])
-    return model.unknowns - prod(ranks) - unprepared
+    return model.unknowns - prod(ranks) - unprepared * (model.fixed == "marginal")
 
 # %% ../../nbs/experiment/completeness.ipynb #b7224f24
 _LARGEST_GRAM = 4096
@@ -61,7 +61,7 @@ def _missing_by_axis(model: Model) -> int | None:
     factors = [f[used[:, k], 0] for k, f in enumerate(prepared)]
     rows = reduce(_rowwise_kron, factors, np.ones((len(used), 1)))
     nullities = [_nullity(part.T @ part) for part in (rows[pattern] for pattern in patterns)]
-    return int(repeats @ nullities) - _nullity(rows.T @ rows)
+    return int(repeats @ nullities) - _nullity(rows.T @ rows) * (model.fixed == "marginal")
 
 
 def _rowwise_kron(left: Array, right: Array) -> Array:
@@ -99,7 +99,7 @@ def _missing_by_probes(model: Model) -> Missing:
 def _missing_by_gram(model: Model) -> int:
     normal, tangent = LeastSquares(model).normal, model.tangent
     gram = np.array([tangent(normal(tangent(unit))) for unit in np.eye(model.unknowns)])
-    return _nullity(gram) - model.constraint.d_in**2
+    return _nullity(gram) - model.held
 
 
 def missing_parameters(model: Model) -> Missing:

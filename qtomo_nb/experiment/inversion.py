@@ -14,8 +14,9 @@ import numpy as np
 
 from .kronecker import Kronecker
 from .model import Model
+from .noise import Coupled
 from ..support.diagnostics import ConvergenceWarning, warn
-from ..support.linalg import Array
+from ..support.linalg import Array, norm
 
 LinearMap: TypeAlias = Callable[[Array], Array]
 
@@ -78,12 +79,29 @@ class LeastSquares:
             vector = self.solve(self.model.adjoint(frequencies))
         return self.model.coordinates.to_stack(vector)
 
-    def tangent_fit(self, values: Array, weights: Array | float = 1.0, tol: float = 1e-13) -> Array:
+    def scores(self, weights: Array) -> Array:
+        """The s for which <weights, linear estimate> is the sum of s times the frequencies."""
+        return self.model.apply(self.solve(self.model.coordinates.to_vector(weights)))
+
+    def determines(self, weights: Array) -> bool:
+        """Whether the settings determine <weights, X>."""
+        if self.complete:
+            return True
+        vector = self.model.coordinates.to_vector(weights)
+        return norm(self.solve(self.normal(vector)) - vector) < 1e-6 * norm(vector)
+
+    def tangent_fit(
+        self, values: Array, weights: Coupled | None = None, tol: float = 1e-13
+    ) -> Array:
         """An x that keeps the marginal and minimises the weighted squares of A x - `values`."""
         model = self.model
+
+        def pull(cells: Array) -> Array:
+            return model.tangent(model.adjoint(cells if weights is None else weights @ cells))
+
         return conjugate_gradients(
-            lambda x: model.tangent(model.adjoint(weights * model.apply(x))),
-            model.tangent(model.adjoint(weights * values)),
+            lambda x: pull(model.apply(x)),
+            pull(values),
             lambda x: model.tangent(self._preconditioner @ x),
             tol,
         )

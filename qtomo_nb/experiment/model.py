@@ -9,6 +9,7 @@ __all__ = ['frame', 'Model', 'all_choices', 'pauli_model']
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from math import prod
+from typing import Literal
 
 import numpy as np
 
@@ -30,20 +31,23 @@ class Model:
 
     `effects` has an array (measurements, outcomes, d, d) for each measured subsystem, and `states`
     an array (preparations, d, d) for each prepared one. A row of `choices` is one setting: an index
-    into each array of `effects` and then of `states`. A detector has `blocks` and no `effects`.
+    into each array of `effects` and then of `states`. A detector has `blocks` and no `effects`,
+    and an instrument has both. `fixed` is what is known of the stack without any data: its whole
+    marginal or, if shots can be lost, its trace or nothing.
     """
 
     effects: tuple[Array, ...]
     states: tuple[Array, ...]
     choices: Array
     blocks: int = 1
+    fixed: Literal["marginal", "trace", "nothing"] = "marginal"
 
     @cached_property
     def constraint(self) -> Constraint:
         d_out, d_in = (prod(a.shape[-1] for a in side) for side in (self.effects, self.states))
         if not self.effects:
             return Constraint.povm(self.blocks, d_in)
-        return Constraint.channel(d_in, d_out)  # a state is a channel with no input
+        return Constraint.channel(d_in, d_out, self.blocks)  # a state is a channel with no input
 
     @cached_property
     def coordinates(self) -> Coordinates:
@@ -107,9 +111,13 @@ class Model:
         return prod(self.constraint.shape)
 
     @property
+    def held(self) -> int:
+        """How many of the unknowns are `fixed`."""
+        return {"marginal": self.constraint.d_in**2, "trace": 1, "nothing": 0}[self.fixed]
+
+    @property
     def parameters(self) -> int:
-        """The unknowns that are left once the marginal is fixed."""
-        return self.unknowns - self.constraint.d_in**2
+        return self.unknowns - self.held
 
     @cached_property
     def _identity(self) -> Array:
@@ -118,9 +126,9 @@ class Model:
         return np.kron(np.full(self.blocks, self.blocks**-0.5), first)
 
     def tangent(self, vector: Array) -> Array:
-        """The part of a vector that leaves the marginal alone."""
-        table = vector.reshape(len(self._identity), -1)
-        along: Array = table - np.outer(self._identity, self._identity @ table)
+        """The part of a vector that leaves alone what is `fixed`."""
+        along = vector.reshape(len(self._identity), -1).copy()
+        along[:, : self.held] -= np.outer(self._identity, self._identity @ along[:, : self.held])
         return along.ravel()
 
     @cached_property

@@ -14,12 +14,24 @@ from typing import Any
 
 import numpy as np
 
-from ..data.counts import Counts
-from .design import build_model, outcome_labels, require_room
+from ..data.counts import CLICK, EXPECTATION, Counts, take_rows
 from .model import all_choices
-from .operators import Alphabet, Operators, Vocabulary, join_tokens
+from .noise import Multinomial
+from .operators import Alphabet, Kind, Operators, Vocabulary, join_tokens
+from .poisson import Poisson
 from .readout import with_readout
-from ..quantum.objects import POVM, Channel, State, as_object, as_stack
+from .sides import build_model, outcome_labels, read_sides, require_room
+from qtomo_nb.quantum.objects import (
+    POVM,
+    Channel,
+    Instrument,
+    QuantumObject,
+    State,
+    as_object,
+    as_stack,
+)
+from ..quantum.validation import make_rng
+from ..support.diagnostics import warn
 from ..support.linalg import Array, Seed
 
 # %% ../../nbs/experiment/simulation.ipynb #521f40b1
@@ -50,13 +62,60 @@ def _labels(alphabets: Sequence[Alphabet]) -> tuple[str, ...] | None:
     combinations = product(*(alphabet.tokens for alphabet in alphabets))
     return tuple(map(join_tokens, combinations)) if alphabets else None
 
-
-def _label_index(alphabets: Sequence[Alphabet], choices: Array) -> Array:
-    strides = [prod(len(a.tokens) for a in alphabets[k + 1 :]) for k in range(len(alphabets))]
-    index: Array = choices @ np.array(strides, dtype=int)
-    return index
-
 # %% ../../nbs/experiment/simulation.ipynb #11617b5f
+_TOLERANCE = 1e-6
+
+
+def _is_lossy(subject: QuantumObject, declared: bool) -> bool:
+    if isinstance(subject, POVM) and declared:
+        raise ValueError("A detector reports a lost system as one of its outcomes: drop lossy=.")
+    if subject.is_physical(tol=_TOLERANCE):
+        return declared
+    if isinstance(subject, POVM) or not subject.is_physical(tol=_TOLERANCE, lossy=True):
+        raise ValueError(
+            f"Only a physical {type(subject).__name__} gives counts. Project it first."
+        )
+    if not declared:
+        warn("The trace is below 1, so some shots were lost. Pass lossy=True if that is meant.")
+    return True
+
+
+def _projectors(
+    labels: Sequence[str], measurements: Operators, d: int
+) -> tuple[list[Alphabet], Array, tuple[str, ...]]:
+    """The alphabets of lone projectors on `d` levels, and the choices and label of each."""
+    labels = tuple(labels)
+    rows = np.column_stack([np.zeros(len(labels)), np.arange(len(labels))])
+    blank = Counts(None, labels, (CLICK,), rows, np.zeros((len(labels), 1)))
+    side = read_sides(blank, None, measurements)[0]
+    size = prod(alphabet.operators.shape[-1] for alphabet in side.alphabets)
+    if size == d:
+        return side.alphabets, side.choices, labels
+    repeats = round(np.log(d) / np.log(size)) if size > 1 else 0
+    if len(side.alphabets) > 1 or size**repeats != d:
+        raise ValueError(f"The projectors act on {size} levels, and the system has {d}.")
+    require_room(side.alphabets * repeats)
+    return _projectors(list(map(join_tokens, product(labels, repeat=repeats))), measurements, d)
+
+
+def _every_choice(
+    alphabets: list[Alphabet],
+) -> tuple[list[Alphabet], Array, tuple[str, ...] | None]:
+    require_room(alphabets)
+    choices = all_choices(*(a.operators for a in alphabets)) if alphabets else np.zeros((1, 0), int)
+    return alphabets, choices, _labels(alphabets)
+
+
+def _sizes(subject: QuantumObject, ancilla: bool) -> tuple[int | None, int | None]:
+    """The dimensions of what is prepared and of what is measured, or None for nothing."""
+    if ancilla and not isinstance(subject, Channel):
+        raise ValueError("ancilla=True is for a channel.")
+    size = as_stack(subject).shape[-1]
+    if isinstance(subject, POVM):
+        return size, None
+    return (None, size) if isinstance(subject, State) or ancilla else subject.dims
+
+# %% ../../nbs/experiment/simulation.ipynb #cc760310
 def simulate_counts(
     obj: Any,
     *,
@@ -68,15 +127,20 @@ def simulate_counts(
     readout: Any = None,
     ancilla: bool = False,
     settings: int | None = None,
+    lossy: bool = False,
+    projectors: Sequence[str] | None = None,
+    accidentals: float = 0.0,
+    averages: bool = False,
 ) -> Counts:
-    """Simulate tomography of a known channel, detector or state.
+    """Simulate tomography of a known channel, detector, state or instrument.
 
     Parameters
     ----------
-    obj : Channel, POVM or State
-        The physical object to measure. A ket, or a QuTiP or Qiskit object, will do too.
+    obj : Channel, POVM, State, or sequence of Channel
+        The physical object to measure. A ket, or a QuTiP or Qiskit object, will do too. A
+        sequence of maps is an instrument, with the heralds 0, 1, ….
     shots : int
-        The number of shots in each setting.
+        The number of shots in each setting. Behind a lone projector, the mean number that arrives.
     seed : int or numpy.random.Generator, optional
         Makes the counts repeatable.
     preparations : {6, 4}
@@ -90,54 +154,92 @@ def simulate_counts(
         Measure a channel's Choi state, as in ancilla-assisted process tomography.
     settings : int, optional
         Run only this many settings, chosen at random.
+    lossy : bool
+        The object may lose shots. The counts then state how many were sent, except behind lone
+        projectors, for which you pass `shots` to the fit as ``incident=``.
+    projectors : str or sequence of str, optional
+        Count behind these lone projectors, as ``["HH", "HV", ...]``. Those of one subsystem, as
+        ``"HVDR"``, are run in every combination. The counts are Poisson.
+    accidentals : float
+        The mean background count behind each lone projector.
+    averages : bool
+        Give the mean of every Pauli string, each from `shots` shots of its own.
 
     Returns
     -------
     Counts
+
+    Examples
+    --------
+    >>> qtomo.simulate_counts([1, 1j], shots=100, seed=0)
+    Counts(3 measurements, 2 outcomes; 3 settings, 300 shots)
     """
     subject, shots = as_object(obj), whole_number(shots, "shots")
     if preparations not in (4, 6):
         raise ValueError(
             f"preparations must be 4 or 6, not {preparations!r}. For others, use states=."
         )
-    if ancilla and not isinstance(subject, Channel):
-        raise ValueError("ancilla=True is for a channel.")
-    if not subject.is_physical(tol=1e-6):
+    (d_in, d_out), lossy = _sizes(subject, ancilla), _is_lossy(subject, lossy)
+    lone = projectors is not None
+    if d_in is None and states is not None:
+        raise ValueError("Nothing is prepared in this experiment: drop states=.")
+    if d_out is None and (measurements is not None or readout is not None or lone or averages):
         raise ValueError(
-            f"Only a physical {type(subject).__name__} gives counts. Project it first."
+            "A detector is the measurement: drop measurements=, readout=, projectors=, averages=."
         )
-    stack = as_stack(subject)
-    measured, prepared = [], []
-    if isinstance(subject, POVM):
-        if measurements is not None or readout is not None:
-            raise ValueError("A detector is the measurement: drop measurements= and readout=.")
-        prepared = _fill(Vocabulary("states", states), stack.shape[-1], preparations)
-    elif isinstance(subject, State) or ancilla:
-        if states is not None:
-            raise ValueError("Nothing is prepared in this experiment: drop states=.")
-        measured = _fill(Vocabulary("measurements", measurements), stack.shape[-1])
-    else:
-        prepared = _fill(Vocabulary("states", states), subject.dims[0], preparations)
-        measured = _fill(Vocabulary("measurements", measurements), subject.dims[1])
-    require_room(measured + prepared, len(stack))
+    if lone + averages + (readout is not None) > 1:
+        raise ValueError("Give only one of projectors=, averages= and readout=.")
+    if averages and (lossy or isinstance(subject, Instrument)):
+        raise ValueError("Averages cannot show loss or heralds: drop averages=.")
+    if not (isinstance(accidentals, Real) and 0 <= accidentals < np.inf) or (
+        accidentals and not lone
+    ):
+        raise ValueError("accidentals= is a mean count, at least 0, and needs projectors=.")
 
-    rng = np.random.default_rng(seed)
-    choices = all_choices(*(alphabet.operators for alphabet in measured + prepared))
-    if settings is not None:
-        if whole_number(settings, "settings") > len(choices):
-            raise ValueError(f"settings={settings} is more than the design's {len(choices)}.")
-        choices = choices[np.sort(rng.choice(len(choices), int(settings), replace=False))]
-    model = with_readout(build_model(measured, prepared, choices, len(stack)), readout)
-    # Rounding can leave a probability a little outside [0, 1].
-    probabilities = model.probabilities(stack).clip(0, None)
-    probabilities /= probabilities.sum(axis=1, keepdims=True)
-
-    after, before = np.hsplit(choices, [len(measured)])
-    return Counts(
-        _labels(prepared),
-        _labels(measured),
-        subject.labels if isinstance(subject, POVM) else outcome_labels(measured),
-        np.column_stack([_label_index(prepared, before), _label_index(measured, after)]),
-        rng.multinomial(shots, probabilities),
-        notes=("The counts are simulated.",),
+    kind: Kind = "observables" if averages else "measurements"
+    prepared, before, preparation_labels = _every_choice(
+        _fill(Vocabulary("states", states), d_in, preparations) if d_in else []
     )
+    measured, after, measurement_labels = (
+        _projectors(projectors, measurements, d_out)
+        if projectors is not None and d_out
+        else _every_choice(_fill(Vocabulary(kind, measurements), d_out) if d_out else [])
+    )
+    stack, rng = as_stack(subject), make_rng(seed)
+    require_room(measured + prepared, len(stack))
+    pairs = all_choices(after, before)[len(before) * averages :]  # nobody measures the identity
+    if settings is not None:
+        if whole_number(settings, "settings") > len(pairs):
+            raise ValueError(f"settings={settings} is more than the design's {len(pairs)}.")
+        pairs = pairs[np.sort(rng.choice(len(pairs), int(settings), replace=False))]
+    choices = np.hstack([after[pairs[:, 0]], before[pairs[:, 1]]])
+    model = with_readout(build_model(measured, prepared, choices, len(stack)), readout)
+    probabilities, sent = model.probabilities(stack), np.full((len(pairs), 1), float(shots))
+
+    outcomes = subject.labels if isinstance(subject, POVM) else outcome_labels(measured)
+    if averages:
+        outcomes, ups = (EXPECTATION,), rng.binomial(shots, (1 + probabilities.clip(-1, 1)) / 2)
+        values = 2 * ups / shots - 1
+    elif lone:
+        outcomes, values = (
+            (CLICK,),
+            Poisson(probabilities, sent, accidentals).draw(probabilities, rng).values,
+        )
+    else:
+        law = Multinomial(sent, sent if lossy else None)
+        values = law.draw(probabilities, rng).values
+    heralds = subject.labels if isinstance(subject, Instrument) else None
+    rows = pairs[:, ::-1].repeat(len(heralds or [""]), axis=0)
+    counts = Counts(
+        preparation_labels,
+        measurement_labels,
+        outcomes,
+        rows,
+        values.reshape(len(rows), -1),
+        notes=("The counts are simulated.",),
+        heralds=heralds,
+        branches=np.arange(len(rows)) % len(heralds) if heralds else None,
+        shots=np.full(len(rows), shots) if averages or (lossy and not lone) else None,
+        accidentals=np.full((len(rows), 1), accidentals) if accidentals else None,
+    )
+    return take_rows(counts, slice(None)) if averages else counts

@@ -16,7 +16,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..quantum.objects import POVM, Channel, QuantumObject, State, wrap_channel, wrap_state
+from qtomo_nb.quantum.objects import (
+    POVM,
+    Channel,
+    Instrument,
+    QuantumObject,
+    State,
+    wrap_channel,
+    wrap_state,
+)
+from ..quantum.properties import success_probability
 from ..quantum.representations import is_qubits
 from .bloch import plot_bloch
 from qtomo_nb.report.matrices import (
@@ -37,6 +46,9 @@ class _Plot(NamedTuple):
     draw: Callable[..., Any]
     caption: str
     title: str = ""
+
+
+_MOST_BRANCHES = 8
 
 
 def _both_parts(plot: Callable[..., Any], caption: str) -> Iterator[_Plot]:
@@ -70,7 +82,15 @@ def _detector_plots(povm: POVM) -> Iterator[_Plot]:
     )
 
 
+def _branch_plot(branch: Channel, herald: str) -> _Plot:
+    draw = plot_ptm if all(map(is_qubits, branch.dims)) else partial(plot_choi, part="abs")
+    caption = "What the instrument does to the state when it reports this result."
+    return _Plot(partial(draw, branch), caption, f"Herald {herald[:20]}")
+
+
 def _estimate_plots(estimate: QuantumObject) -> Iterator[_Plot]:
+    if isinstance(estimate, Instrument):
+        return map(_branch_plot, estimate[:_MOST_BRANCHES], estimate.labels)
     if isinstance(estimate, Channel):
         return _channel_plots(estimate)
     if isinstance(estimate, POVM):
@@ -80,7 +100,10 @@ def _estimate_plots(estimate: QuantumObject) -> Iterator[_Plot]:
 
 # %% ../../nbs/report/page.ipynb #08e6efde
 def _error_plot(estimate: QuantumObject, target: QuantumObject) -> _Plot:
-    error = np.asarray(estimate) - np.asarray(target)
+    success = 1.0 if isinstance(estimate, POVM) else success_probability(estimate)
+    error = np.asarray(estimate) / success - np.asarray(target)
+    if isinstance(estimate, Instrument):  # the error of the state that it leaves, whatever it reads
+        error = error.sum(axis=0)
     if isinstance(estimate, POVM):
         draw, what = partial(plot_assignment, POVM(error, labels=estimate.labels)), "assignment"
     elif isinstance(estimate, State):
@@ -116,7 +139,7 @@ def _quality_plots(fit: Fit) -> Iterator[_Plot]:
         yield _Plot(partial(plot_convergence, fit), caption)
 
 # %% ../../nbs/report/page.ipynb #5dba990a
-_TITLES = {"channel": "Process", "povm": "Detector", "state": "State"}
+_TITLES = {"channel": "Process", "instrument": "Instrument", "povm": "Detector", "state": "State"}
 
 
 def _embed(plot: _Plot) -> dict[str, str]:
@@ -130,7 +153,7 @@ def _embed(plot: _Plot) -> dict[str, str]:
         figure = Figure(figsize=(4.6, 3.7), layout="constrained")
         ax = plot.draw(ax=figure.add_subplot())
         if plot.title:
-            ax.set_title(plot.title)
+            ax.set_title(plot.title, parse_math=False)
         figure.savefig(stream, format="png", dpi=150, metadata={"Software": None})
     data = base64.b64encode(stream.getvalue()).decode()
     return {"title": ax.get_title(), "caption": plot.caption, "data": data}

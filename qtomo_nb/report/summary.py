@@ -13,11 +13,15 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .. import __version__
-from ..data.counts import Counts, label_columns
+from ..analysis.unbiased import Measured, linear_figure
+from ..data.counts import CLICK, EXPECTATION, Counts, label_columns
+from ..estimation.linear import Linear
 from ..projection.result import Projection
 from ..quantum.metrics import fidelity, is_pure_target
-from ..quantum.objects import POVM, Channel, QuantumObject, as_stack
-from ..support.linalg import least_eigenvalue, norm
+from ..quantum.objects import POVM, Channel, Instrument, QuantumObject, as_stack
+from ..quantum.properties import purity, success_probability
+from ..quantum.targets import resolve_target
+from ..support.linalg import least_eigenvalue
 from ..tomography.result import Fit
 
 # %% ../../nbs/report/summary.ipynb #0c7a46cf
@@ -26,7 +30,7 @@ Summary: TypeAlias = dict[str, Any]
 
 
 def _dims(obj: QuantumObject) -> list[int]:
-    return list(obj.dims) if isinstance(obj, Channel) else [as_stack(obj).shape[-1]]
+    return list(obj.dims) if isinstance(obj, Channel | Instrument) else [as_stack(obj).shape[-1]]
 
 
 def summarise_projection(linear: QuantumObject, projection: Projection[Any]) -> Summary:
@@ -48,23 +52,66 @@ _MIXED_TARGET = (
 )
 
 
+_RECORDS: dict[tuple[str, ...], str] = {(CLICK,): "projectors", (EXPECTATION,): "averages"}
+
+
+def _shots(counts: Counts) -> int | None:
+    if counts.outcomes == (EXPECTATION,):
+        return None
+    return None if counts.intensities or counts.stderr is not None else round(counts.values.sum())
+
+
 def _data(counts: Counts, source: str) -> Summary:
     sizes = {f"{name}s": len(labels) for name, labels in label_columns(counts).items()}
     return {
         "source": source,
         **{"preparations": None, "measurements": None} | sizes,
-        "settings": len(counts.settings),
-        "shots": None if counts.intensities else int(counts.values.sum()),
+        "settings": len(counts.settings) // len(counts.heralds or [""]),
+        "recorded": _RECORDS.get(counts.outcomes, "outcomes"),
+        "shots": _shots(counts),
         "notes": list(counts.notes),
     }
 
 
+def _measured(figure: Measured) -> Summary:
+    fields = asdict(figure)
+    return {"linear": fields.pop("value"), **fields}
+
+
+def _given_success(estimate: QuantumObject, target: QuantumObject) -> float:
+    success = 1.0 if isinstance(estimate, POVM) else success_probability(estimate)
+    return fidelity(estimate, target) / success
+
+
+def _success(fit: Fit) -> Summary | None:
+    """The mean success of a lossy fit, and its range over inputs."""
+    linear, physical = fit._estimator.linear, as_stack(fit.estimate)
+    if not linear.lossy:
+        return None
+    identity = np.broadcast_to(np.eye(physical.shape[-1]), physical.shape)
+    chances = np.linalg.eigvalsh(linear.constraint.marginal(physical) / linear.constraint.level)
+    return _measured(linear_figure(linear, identity, physical)) | {
+        "estimate": success_probability(fit.estimate),
+        "range": [float(chances[0]), float(chances[-1])],
+        "relative": linear.relative,
+    }
+
+
+def _reference(fit: Fit) -> Summary | None:
+    """How well the run with no gate did nothing."""
+    if (design := fit._estimator.linear.reference) is None:
+        return None
+    empty = Linear(design, choi_state=fit._estimator.linear.choi_state)
+    nothing = empty.wrap(empty.stack)
+    return {"fidelity": _given_success(nothing, resolve_target("identity", nothing))}
+
+
 def _fidelity(fit: Fit, target: QuantumObject, name: str) -> Summary:
-    found = {"target": name, "estimate": fidelity(fit.estimate, target)}
+    found = {"target": name, "estimate": _given_success(fit.estimate, target)}
     if not is_pure_target(fit.estimate, target):
         return found | {"linear": None, "stderr": None, "note": _MIXED_TARGET}
     unbiased = fit.unbiased_fidelity(target)
-    return found | {"linear": unbiased.value, "stderr": unbiased.stderr, "note": unbiased.note}
+    return found | _measured(unbiased)
 
 
 def summarise_fit(
@@ -75,30 +122,29 @@ def summarise_fit(
         # The summary keeps these two as notes, beside the numbers that they explain.
         warnings.filterwarnings("ignore", "No error bar|No goodness of fit")
         return summarise_projection(fit.linear, fit.projection) | {
-            "labels": list(fit.estimate.labels) if isinstance(fit.estimate, POVM) else None,
+            "labels": list(fit.estimate.labels)
+            if isinstance(fit.estimate, POVM | Instrument)
+            else None,
             "data": _data(fit.counts, source),
             "estimator": fit.estimator,
             "converged": bool(fit.converged),
             "likelihood_gap": fit.likelihood_gap,
             "missing_parameters": int(fit.missing_parameters),
             "fidelity": None if target is None else _fidelity(fit, target, target_name),
+            "success": _success(fit),
+            "reference": _reference(fit),
             "goodness_of_fit": asdict(fit.goodness_of_fit()),
             "bootstrap": None,
         }
 
 # %% ../../nbs/report/summary.ipynb #1b1949c3
-def _purity(obj: QuantumObject) -> float:
-    stack = as_stack(obj)
-    return norm(stack) ** 2 / float(np.einsum("kii->", stack).real)
-
-
 def summarise_bootstrap(
     fit: Fit, target: QuantumObject | None, samples: int, seed: int, n_jobs: int = 1
 ) -> Summary:
     """The 95% intervals of the estimate's purity and fidelity."""
 
     def statistics(obj: QuantumObject) -> list[float]:
-        return [_purity(obj)] + ([] if target is None else [fidelity(obj, target)])
+        return [purity(obj)] + ([] if target is None else [_given_success(obj, target)])
 
     result = fit.bootstrap(statistics, samples=samples, seed=seed, n_jobs=n_jobs)
     rows = np.column_stack([result.value, result.stderr, *result.interval(0.95)]).tolist()

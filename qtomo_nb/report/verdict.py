@@ -40,9 +40,28 @@ class Finding(NamedTuple):
     caution: bool = False
 
 
-def _fidelity_finding(fidelity: Summary, incomplete: bool) -> Finding:
+def _remark(figure: Summary) -> str:
+    remark = figure["note"] or "Unbiased, with one standard error of shot noise."
+    if (systematic := figure.get("systematic")) is not None:
+        remark += (
+            f" It could also be off by {systematic:.2g}, which cannot be measured: that depends on "
+            "how the reference run's error splits between preparation and measurement."
+        )
+    return str(remark)
+
+
+def _success_finding(success: Summary) -> Finding:
+    name = "Relative success" if success["relative"] else "Success probability"
+    low, high = success["range"]
+    spread = f", where it runs from {low:z.4f} to {high:z.4f}" * (high > low)
+    remark = f"The mean over inputs{spread}. " * (high > low) + _remark(success)
+    remark += " Only ratios are known, so the best input was scaled to 1." * success["relative"]
+    return Finding(name, _measured(success["linear"], success["stderr"]), remark)
+
+
+def _fidelity_finding(fidelity: Summary, incomplete: bool, lossy: bool) -> Finding:
     value = fidelity["estimate"] if fidelity["linear"] is None else fidelity["linear"]
-    remark = fidelity["note"] or "Unbiased, with one standard error of shot noise."
+    remark = "Given success. " * lossy + _remark(fidelity)
     caution = incomplete and fidelity["stderr"] is None
     name = f"Fidelity to {fidelity['target']}"
     return Finding(name, _measured(value, fidelity["stderr"]), remark, caution)
@@ -55,7 +74,9 @@ def _p_value(p: float) -> str:
 def _goodness_finding(test: Summary) -> Finding:
     p_value = test["p_value"]
     if p_value is None:
-        intensities = "Intensities have no shot noise to test against."
+        intensities = (
+            "The values do not say how noisy they are, so there is nothing to test against."
+        )
         remark = intensities if test["statistic"] is None else test["note"]
         return Finding("Goodness of fit", "no test", remark)
     rejected = p_value < _REJECTION_LEVEL
@@ -72,7 +93,9 @@ def findings(summary: Summary) -> Iterator[Finding]:
     """The results to lead with."""
     missing, is_fit = summary.get("missing_parameters", 0), "estimator" in summary
     if summary.get("fidelity"):
-        yield _fidelity_finding(summary["fidelity"], incomplete=missing > 0)
+        yield _fidelity_finding(summary["fidelity"], missing > 0, bool(summary.get("success")))
+    if summary.get("success"):
+        yield _success_finding(summary["success"])
     if missing:
         remark = "The data leave that many parameters open, so the estimate is partly a guess."
         yield Finding("Incomplete design", f"{missing:,} missing", remark, True)
@@ -93,15 +116,26 @@ _ESTIMATORS = {"projection": "least squares and projection", "mle": "maximum lik
 
 def _object(summary: Summary) -> str:
     kind, dims = summary["kind"], summary["dims"]
-    if kind == "channel":
-        return "a channel from {} to {} levels".format(*dims)
-    return f"a {'POVM' if kind == 'povm' else kind} on {dims[0]} levels"
+    noun = "lossy " * bool(summary.get("success")) + ("POVM" if kind == "povm" else kind)
+    if dims[0] != dims[-1]:
+        return f"a {noun} from {dims[0]} to {dims[1]} levels"
+    qubits = dims[0].bit_length() - 1
+    return f"a {qubits}-qubit {noun}" if dims[0] == 2**qubits else f"a {dims[0]}-level {noun}"
 
 
 def _data(data: Summary) -> str:
     nouns = "preparation", "measurement", "outcome"
-    sizes = ", ".join(_count(data[f"{noun}s"], noun) for noun in nouns if data[f"{noun}s"])
-    total = "intensities" if data["shots"] is None else f"{data['shots']:,} shots"
+    numbers = {noun: data[f"{noun}s"] for noun in nouns if data[f"{noun}s"]}
+    recorded = data.get("recorded", "outcomes")
+    unit = "counts" if recorded == "projectors" else "shots"
+    total = "intensities" if data["shots"] is None else f"{data['shots']:,} {unit}"
+    if recorded != "outcomes":
+        del numbers["outcome"]
+        numbers["observable" if recorded == "averages" else "projector"] = numbers.pop(
+            "measurement"
+        )
+        total = "averages" if recorded == "averages" else total
+    sizes = ", ".join(_count(number, noun) for noun, number in numbers.items())
     return f"{data['source']}: {sizes}; {_count(data['settings'], 'setting')}, {total}"
 
 
@@ -149,6 +183,9 @@ def details(summary: Summary) -> Iterator[tuple[str, str]]:
     else:
         yield "Read", _data(summary["data"])
         yield from (("Note", note) for note in summary["data"]["notes"])
+        if reference := summary.get("reference"):
+            text = f"the run with no gate has a fidelity of {reference['fidelity']:.4f}"
+            yield "Reference", f"{text}, and its errors were divided out"
         estimate = f"{_object(summary)}, by {_ESTIMATORS[summary['estimator']]}"
         if (gap := summary["likelihood_gap"]) is not None:
             estimate += f", certified within {gap:.1e} of the largest log-likelihood"

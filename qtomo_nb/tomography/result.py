@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.bootstrap import Bootstrap, resample
-from ..analysis.goodness import GoodnessOfFit, chi_squared, count_variance
-from ..analysis.unbiased import NO_SHOT_NOISE, UnbiasedFidelity, linear_fidelity
+from ..analysis.bootstrap import Bootstrap, check_shots, resample
+from ..analysis.goodness import GoodnessOfFit, chi_squared
+from ..analysis.unbiased import UnbiasedFidelity, linear_figure
 from ..data.counts import Counts
 from ..estimation.estimators import Estimator
 from ..projection.result import Projection
@@ -28,13 +28,14 @@ from ..support.linalg import Array, Seed, least_eigenvalue
 # %% ../../nbs/tomography/result.ipynb #3f9b4a6e
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """The result of `process_tomography`, `detector_tomography` or `state_tomography`.
+    """The result of a tomography function, such as `process_tomography`.
 
     Attributes
     ----------
-    estimate : Channel, POVM or State
-        The estimate, which is always physical.
-    linear : Channel, POVM or State
+    estimate : Channel, POVM, State, or tuple of Channel
+        The estimate, which is always physical. With ``lossy=True`` its trace is its success
+        probability. An instrument has one map for each of ``counts.heralds``.
+    linear : Channel, POVM, State, or tuple of Channel
         The least-squares estimate, which is unbiased and usually unphysical.
     projection : Projection
         The projection of `linear`. Its value is `estimate`, unless the estimator is "mle".
@@ -42,7 +43,7 @@ class Fit:
         Whether the solver behind `estimate` reached its tolerance.
     likelihood_gap : float or None
         For "mle", a certified bound on how far the log-likelihood of `estimate` lies below the
-        maximum. Otherwise None.
+        maximum. None for other estimators, and where the likelihood is not concave.
     """
 
     estimate: Any
@@ -60,12 +61,12 @@ class Fit:
     @property
     def counts(self) -> Counts:
         """The counts as fitted: equal settings added, empty ones dropped, every outcome listed."""
-        return self._estimator.design.counts
+        return self._estimator.linear.design.counts
 
     @property
     def missing_parameters(self) -> int:
         """How many parameters the design does not determine."""
-        return self._estimator.design.missing
+        return self._estimator.linear.design.missing
 
     @property
     def incomplete(self) -> bool:
@@ -73,49 +74,40 @@ class Fit:
         return self.missing_parameters > 0
 
     @property
-    def _shot_counts(self) -> Array | None:
-        return None if self.counts.intensities else self.counts.values
+    def _probabilities(self) -> Array:
+        return self._estimator.linear.probabilities(as_stack(self.estimate))
 
     def expected(self) -> Array:
-        """The counts or intensities that `estimate` predicts, laid out as ``counts.values``."""
-        probabilities = self._estimator.design.model.probabilities(as_stack(self.estimate))
-        # Rounding can leave a probability of zero just below it.
-        expected: Array = probabilities.clip(0, None) * self.counts.values.sum(axis=1)[:, None]
-        return expected
+        """The values that `estimate` predicts, laid out as ``counts.values``."""
+        law = self._estimator.linear.design.law
+        return law.expected(self._probabilities).reshape(self.counts.values.shape)
 
     def residuals(self) -> Array:
         """Observed less expected counts, each over the root of the expected count (at least 1).
 
+        Averages are divided by their standard errors instead.
         Shot noise leaves them within about ±3. The bias of a projected estimate adds to those of
         rare outcomes, so look for a faulty setting with "mle". For intensities they are plain
         differences of frequencies. The layout is that of ``counts.values``.
         """
-        observed, expected = self.counts.values, self.expected()
-        if self.counts.intensities:
-            scale = observed.sum(axis=1, keepdims=True)
-        else:
-            scale = np.sqrt(count_variance(expected))
-        residuals: Array = (observed - expected) / scale
-        return residuals
+        law = self._estimator.linear.design.law
+        return law.residuals(self._probabilities).reshape(self.counts.values.shape)
 
     def unbiased_fidelity(self, target: Any) -> UnbiasedFidelity:
         """The fidelity to report: that of `linear`, with its standard error.
 
         The fidelity of `estimate` is biased low. For intensities, and for a fidelity that an
-        incomplete design does not determine, `stderr` is None and a warning says why.
+        incomplete design does not determine, `stderr` is None and a warning says why. For a
+        lossy fit it is the fidelity given success.
 
         Parameters
         ----------
         target : object, array_like or str
             A unitary, a pure state or a projective measurement, in any form that `fidelity` takes.
         """
-        result = linear_fidelity(
-            self._estimator.solver,
-            fidelity_weights(self.linear, target),
-            as_stack(self.linear),
-            self._shot_counts,
-            as_stack(self.estimate),
-        )
+        linear, weights = self._estimator.linear, fidelity_weights(self.linear, target)
+        found = linear_figure(linear, weights, as_stack(self.estimate), linear.lossy)
+        result = UnbiasedFidelity(**vars(found))
         if result.note:
             warn(f"No error bar. {result.note}")
         return result
@@ -132,8 +124,8 @@ class Fit:
 
     @cached_property
     def _goodness(self) -> GoodnessOfFit:
-        solver, physical = self._estimator.solver, as_stack(self.estimate)
-        return chi_squared(solver, self._shot_counts, physical, self.missing_parameters)
+        design = self._estimator.linear.design
+        return chi_squared(design.solver, design.law, self._probabilities, design.missing)
 
     def bootstrap(
         self,
@@ -168,18 +160,18 @@ class Fit:
             raise ValueError(
                 "The statistic must be a function of the estimate, such as Channel.ptm."
             )
-        if self.counts.intensities:
-            raise ValueError(f"No bootstrap. {NO_SHOT_NOISE}")
+        estimator = self._estimator
+        if reason := estimator.linear.unknown_width:
+            raise ValueError(f"No bootstrap. {reason}")
         if self.incomplete:
             raise ValueError(
                 f"No bootstrap. The design is incomplete, and resampling cannot show the error in "
                 f"its {self.missing_parameters} missing parameter(s). Add settings, or use "
                 "unbiased_fidelity, which gives an error bar if the data determine the fidelity."
             )
-        estimator = self._estimator
+        check_shots(min(run.law.fewest_shots for run in estimator.linear.runs))
         return resample(
-            lambda values: statistic(estimator(values)),
-            self.counts.values,
+            lambda rng: statistic(estimator.refit(rng)),
             statistic(self.estimate),
             samples=samples,
             seed=seed,
@@ -206,6 +198,8 @@ _QUICK_TO_TEST = 50_000  # values; a display must not keep its reader waiting
 def _describe_solver(fit: Fit) -> str:
     if fit.likelihood_gap is not None:
         text = f"maximum likelihood, log-likelihood within {fit.likelihood_gap:.1e} of the maximum"
+    elif fit.estimator == "mle":
+        text = "maximum likelihood, with no certificate that the maximum is the global one"
     else:
         bound = fit.projection.error_bound
         text = f"projection by {fit.projection.method!r}"
@@ -240,11 +234,7 @@ def _rows(fit: Fit) -> list[tuple[str, str]]:
 # %% ../../nbs/tomography/result.ipynb #6840ba7c
 def run_fit(estimator: Estimator, progress: bool | None = None) -> Fit:
     """Apply an estimator to its design's own counts."""
-    values = estimator.design.counts.values
-    linear = estimator.linear(values)
-    projection = estimator.project(linear, progress)
-    if estimator.name != "mle":
-        return Fit(projection.value, linear, projection, projection.converged, None, estimator)
-    best = estimator.likeliest(values, progress)
-    estimate = estimator.wrap(best.stack)
-    return Fit(estimate, linear, projection, best.converged, best.gaps[-1], estimator)
+    linear, projection = estimator.linear, estimator.project(progress)
+    best = estimator.estimate(progress, projection)
+    estimate = projection.value if estimator.name == "projection" else linear.wrap(best.stack)
+    return Fit(estimate, linear.wrap(linear.stack), projection, best.converged, best.gap, estimator)
