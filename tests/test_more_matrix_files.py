@@ -40,9 +40,9 @@ def test_text(text, tmp_path):
         ("{{1, 0}, {0, Run[1]}}", "unexpected 'Run'"),
         ("{1/0, 9^9^9^9}", "not a finite number"),
         ("{" * 5000, "Mathematica"),
-        (",0,0\n0,0.5,0.5\n0,0.5,0.5", "line 1.*column 1.*empty"),
-        (",0.1,0.2\n0.1,0.5,0\n0.2,0,0.5", "line 1.*column 1.*empty"),
-        (",0\n0,1", "line 1.*column 1.*empty"),
+        (",0,0\n0,0.5,0.5\n0,0.5,0.5", "line 1.*cell 1 is empty"),
+        (",0.1,0.2\n0.1,0.5,0\n0.2,0,0.5", "line 1.*cell 1 is empty"),
+        (",0\n0,1", "line 1.*cell 1 is empty"),
     ],
     ids=lambda value: value[:20],
 )
@@ -53,7 +53,7 @@ def test_refusals(text, cause, tmp_path):
 
 def test_hdf5_is_named(tmp_path):
     (tmp_path / "m.h5").write_bytes(b"\x89HDF\r\n\x1a\n" + bytes(100))
-    with pytest.raises(ValueError, match="HDF5.*h5py"):
+    with pytest.raises(ValueError, match=r"HDF5.*h5py"):
         read_matrix(tmp_path / "m.h5")
 
 
@@ -69,7 +69,7 @@ def test_workbooks(tmp_path):
 
     book.active["C3"] = None
     book.save(path)
-    with pytest.raises(ValueError, match="row 3.*empty"):
+    with pytest.raises(ValueError, match=r"row 3.*empty"):
         read_matrix(path)
 
     book["unused"]["A1"] = 1
