@@ -66,14 +66,14 @@ website:
               - pages/projection/hip.ipynb
               - pages/projection/hessian.ipynb
               - pages/projection/newton.ipynb
+              - pages/projection/lossy_cba.ipynb
+              - pages/projection/lossy.ipynb
               - pages/projection/subspace.ipynb
               - pages/projection/low_rank.ipynb
               - pages/projection/methods.ipynb
               - pages/projection/front.ipynb
               - pages/projection/solution.ipynb
               - pages/projection/result.ipynb
-              - pages/projection/lossy.ipynb
-              - pages/projection/lossy_cba.ipynb
           - section: Quantum objects
             contents:
               - pages/quantum/representations.ipynb
@@ -109,6 +109,9 @@ website:
               - pages/data/qiskit_counts.ipynb
               - pages/data/matrix_files.ipynb
               - pages/data/text_files.ipynb
+              - pages/data/mathematica.ipynb
+              - pages/data/qiskit_bases.ipynb
+              - pages/data/qiskit_results.ipynb
           - section: The experiment
             contents:
               - pages/experiment/model.ipynb
@@ -119,11 +122,24 @@ website:
               - pages/experiment/inversion.ipynb
               - pages/experiment/simulation.ipynb
               - pages/experiment/readout.ipynb
+              - pages/experiment/advice.ipynb
+              - pages/experiment/arrange.ipynb
+              - pages/experiment/averages.ipynb
+              - pages/experiment/laws.ipynb
+              - pages/experiment/loss.ipynb
+              - pages/experiment/noise.ipynb
+              - pages/experiment/poisson.ipynb
+              - pages/experiment/rates.ipynb
+              - pages/experiment/sides.ipynb
           - section: Estimates
             contents:
               - pages/estimation/estimators.ipynb
+              - pages/estimation/linear.ipynb
+              - pages/estimation/reference.ipynb
               - pages/tomography/fit.ipynb
               - pages/tomography/result.ipynb
+              - pages/tomography/instruments.ipynb
+              - pages/tomography/setup.ipynb
           - section: Error bars and diagnosis
             contents:
               - pages/analysis/goodness.ipynb
@@ -157,3 +173,5 @@ website:
               - pages/support/files.ipynb
               - pages/support/diagnostics.ipynb
               - pages/support/threads.ipynb
+              - pages/support/signals.ipynb
+              - pages/support/spectrum.ipynb
