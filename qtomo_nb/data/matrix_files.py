@@ -171,8 +171,8 @@ def _grid(name: str, lines: _Lines, unit: str = "line") -> Array:
     for number, cells in lines:
         if "" in cells:
             raise ValueError(
-                f"{name}, {unit} {number}: '' is not a finite number. The cell in column "
-                f"{cells.index('') + 1} of the matrix is empty: write 0 if it is zero."
+                f"{name}, {unit} {number}: '' is not a finite number. Its cell "
+                f"{cells.index('') + 1} is empty: write 0 if it is zero."
             )
     rows = [[_entry(cell, f"{name}, {unit} {n}") for cell in cells] for n, cells in lines]
     for (number, _), row in zip(lines, rows, strict=True):

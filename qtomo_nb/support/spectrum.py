@@ -6,8 +6,6 @@
 __all__ = ['lean_least_eigenvalue']
 
 # %% ../../nbs/support/spectrum.ipynb #a678f508
-import numpy as np
-
 from .diagnostics import fits_in_memory
 from .linalg import Array, least_eigenvalue, norm, random_complex
 
