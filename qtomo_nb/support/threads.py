@@ -43,7 +43,9 @@ def one_blas_thread(wanted: bool) -> Iterator[int]:
         if wanted and _limit_lock.acquire(blocking=False):
             undo.callback(_limit_lock.release)
             blas = _blas("scipy.linalg" in sys.modules)
-            threads = min((pool["num_threads"] for pool in blas.info()), default=1)
+            # SCS brings a BLAS that is built without threads, and says nothing of the user's limit.
+            pools = [pool for pool in blas.info() if pool.get("threading_layer") != "disabled"]
+            threads = min((pool["num_threads"] for pool in pools), default=1)
             undo.enter_context(blas.limit(limits=1))
         yield threads
 
