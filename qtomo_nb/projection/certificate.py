@@ -6,6 +6,8 @@
 __all__ = ['rounding_allowance', 'default_goal', 'duality_gap', 'certify']
 
 # %% ../../nbs/projection/certificate.ipynb #a190715d
+from math import sqrt
+
 import numpy as np
 
 from .cba import rescale
@@ -16,10 +18,10 @@ from ..support.linalg import EPSILON, Array, dagger, gram, norm
 def rounding_allowance(point: DualPoint) -> float:
     """What floating-point arithmetic may add to the error."""
     constraint = point.constraint
-    lifted = np.sqrt(constraint.blocks * constraint.d_out) * norm(point.multiplier)
-    from_factor = np.sqrt(constraint.trace * (1 + abs(point.values).max()))
+    lifted = sqrt(constraint.blocks * constraint.d_out) * norm(point.multiplier)
+    from_factor = sqrt(constraint.trace * (1 + point.radius))
     scale = norm(point.values) + lifted + from_factor
-    return float(8 * EPSILON * np.sqrt(constraint.size) * scale)
+    return 8 * EPSILON * sqrt(constraint.size) * scale
 
 
 def default_goal(point: DualPoint) -> float:
@@ -38,5 +40,5 @@ def certify(point: DualPoint) -> tuple[Array, float]:
     """A physical stack near Z₊, and a bound on its distance from the true projection."""
     factor = rescale(point.factor, point.constraint)
     stack = gram(factor)
-    bound = np.sqrt(duality_gap(point, stack, factor)) + rounding_allowance(point)
-    return stack, float(min(bound, point.constraint.diameter))
+    bound = sqrt(duality_gap(point, stack, factor)) + rounding_allowance(point)
+    return stack, min(bound, point.constraint.diameter)

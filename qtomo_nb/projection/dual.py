@@ -79,6 +79,11 @@ class DualPoint:
         return norm(self.gradient)
 
     @cached_property
+    def radius(self) -> float:
+        """The largest size of an eigenvalue of Z."""
+        return float(abs(self.values).max())
+
+    @cached_property
     def theta(self) -> float:
         barrier = self.smoothing**2 * np.log(self.kept).sum() if self.smoothing else 0
         linear = self.constraint.level * np.trace(self.multiplier).real

@@ -50,7 +50,7 @@ class Hessian:
 
     def __init__(self, point: DualPoint, unseen: Array | None = None) -> None:
         self.constraint = point.constraint
-        single = self.constraint.size >= 32 and abs(point.values).max() < 100
+        single = self.constraint.size >= 32 and point.radius < 100
         self.dtype = np.complex64 if single else np.complex128
         self.unseen = None if unseen is None else unseen.astype(self.dtype)
         slices = block_slices(self.constraint.blocks)

@@ -17,8 +17,8 @@ from ..support.linalg import EPSILON, Array, dagger, norm, random_complex
 # %% ../../nbs/projection/subspace.ipynb #23b80c51
 def spectral_density(
     apply: Callable[[Array], Array], start: Array, steps: int = 20
-) -> tuple[Array, Array, float]:
-    """Nodes and weights that summarise an operator's spectrum, and an estimate of its lower end."""
+) -> tuple[Array, Array, float, Array]:
+    """Nodes and weights that summarise a spectrum, its estimated lower end, and its top vector."""
     basis = np.zeros((steps + 1, len(start)), complex)
     basis[0] = start / norm(start)
     diagonal, beside = [], []
@@ -33,7 +33,8 @@ def spectral_density(
             break
         basis[step + 1] = image / beside[-1]
     nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside[:-1], -1))
-    return nodes, vectors[0] ** 2, float(nodes[0] - beside[-1] * abs(vectors[-1, 0]))
+    lower = float(nodes[0] - beside[-1] * abs(vectors[-1, 0]))
+    return nodes, vectors[0] ** 2, lower, vectors[:, -1] @ basis[: len(nodes)]
 
 # %% ../../nbs/projection/subspace.ipynb #1440019d
 def chebyshev_correction(
@@ -66,12 +67,12 @@ class Subspace:
     def __init__(self, matrix: Array, constraint: Constraint, multiplier: Array, width: int):
         self.matrix, self.constraint, self._first_multiplier = matrix, constraint, multiplier
         self._rng = np.random.default_rng(0)  # the same input always gives the same output
-        self._nodes, self._weights, self._lower = spectral_density(
+        self._nodes, self._weights, self._lower, top = spectral_density(
             lambda block: matrix @ block + constraint.multiply(multiplier, block),
             random_complex((len(matrix),), self._rng),
         )
         self._filter_matrix: Array | None = None
-        self.vectors: Array = np.zeros((len(matrix), 0))
+        self.vectors: Array = top[:, None]
         self.grow(width)
 
     def _span(self, block: Array) -> None:
@@ -90,10 +91,12 @@ class Subspace:
         self.vectors, self._images = self.vectors @ rotation, self._images @ rotation
         return DualPoint(self.constraint, multiplier, values[None], self.vectors[None]).shifted()
 
-    def residuals(self, point: DualPoint) -> Array:
-        """Z v - w v for each vector of the latest point."""
-        lifted = self.constraint.multiply(point.multiplier, self.vectors)
-        residuals: Array = self._images + lifted - self.vectors * point.values
+    def residuals(self, point: DualPoint, count: int) -> Array:
+        """Z v - w v for the top `count` vectors of the latest point."""
+        vectors = self.vectors[:, -count:]
+        residuals = self.constraint.multiply(point.multiplier, vectors)
+        residuals += self._images[:, -count:]
+        residuals -= vectors * point.values[:, -count:]
         return residuals
 
     def unseen_weights(self, point: DualPoint) -> Array:
@@ -118,8 +121,8 @@ class Subspace:
         """Free the filter's copy of the matrix."""
         self._filter_matrix = None
 
-    def refine(self, point: DualPoint) -> None:
-        """Filter the vectors of the latest point."""
+    def refine(self, point: DualPoint, count: int) -> None:
+        """Filter the top `count` vectors of the latest point, for that point's multiplier."""
         values, (size, width) = point.values[0], self.vectors.shape
         lower = self._lower + np.linalg.eigvalsh(point.multiplier - self._first_multiplier)[0]
         scale = max(abs(lower), values[-1])
@@ -132,9 +135,20 @@ class Subspace:
         positions = ((values - centre) / half_width).astype(matrix.real.dtype)
         correction = chebyshev_correction(
             lambda block: (matrix @ block) * (1 / half_width),
-            (self.residuals(point) / half_width).astype(dtype),
-            positions,
+            (self.residuals(point, count) * (1 / half_width)).astype(dtype),
+            positions[-count:],
             self.vectors[:, positions > 2].astype(dtype),
             degree=round(3.4 * (size / width) ** (1 / 3)),
         )
-        self._span((self.vectors + correction)[:, ::-1])  # the best vectors are altered least
+        self._correct(correction)
+
+    def _correct(self, correction: Array) -> None:
+        """Add `correction` to the top vectors, and make the block orthonormal again."""
+        block, top = self.vectors.copy(), np.s_[:, -correction.shape[1] :]
+        block[top] += correction
+        if norm(correction) > 0.7:  # the columns may be nearly dependent
+            self._span(block[:, ::-1])  # the best vectors are altered least
+            return
+        self._images[top] = self.matrix @ block[top]
+        straighten = np.linalg.inv(np.linalg.cholesky(dagger(block) @ block, upper=True))
+        self.vectors, self._images = block @ straighten, self._images @ straighten

@@ -8,6 +8,7 @@ __all__ = ['Array', 'Seed', 'EPSILON', 'dagger', 'hermitian_part', 'inner', 'nor
            'polar_part']
 
 # %% ../../nbs/support/linalg.ipynb #d121cc8c
+from math import sqrt
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -36,7 +37,7 @@ def inner(left: Array, right: Array) -> float:
 
 def norm(matrix: Array) -> float:
     """The Frobenius norm of a matrix or a stack."""
-    return float(np.sqrt(inner(matrix, matrix)))
+    return sqrt(np.vdot(matrix, matrix).real)
 
 
 def distance(left: Array, right: Array) -> float:
