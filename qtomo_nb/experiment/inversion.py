@@ -15,6 +15,7 @@ import numpy as np
 from .kronecker import Kronecker
 from .model import Model
 from .noise import Coupled
+from .rows import Rows
 from ..support.diagnostics import ConvergenceWarning, warn
 from ..support.linalg import Array, norm
 
@@ -57,6 +58,11 @@ class LeastSquares:
         return [np.linalg.pinv(matrix, RANK_TOLERANCE) for matrix in self.model.matrices]
 
     @cached_property
+    def _inverse(self) -> Rows:
+        """The transpose of a product design's A⁺."""
+        return Rows(self.model.layout, [inverse.T for inverse in self._inverses])
+
+    @cached_property
     def _preconditioner(self) -> Kronecker:
         return Kronecker(inverse @ inverse.T for inverse in self._inverses)
 
@@ -74,7 +80,7 @@ class LeastSquares:
     def invert(self, frequencies: Array) -> Array:
         """The linear estimate A⁺ f, as a stack."""
         if self.model.is_product:
-            vector = Kronecker(self._inverses) @ self.model.table(frequencies)
+            vector = self._inverse.adjoint(frequencies)
         else:
             vector = self.solve(self.model.adjoint(frequencies))
         return self.model.coordinates.to_stack(vector)

@@ -7,7 +7,7 @@ __all__ = ['Kronecker', 'hermitian_basis', 'Coordinates']
 
 # %% ../../nbs/experiment/kronecker.ipynb #3d3f5fc8
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, reduce
 from math import prod
 
 import numpy as np
@@ -33,6 +33,12 @@ class Kronecker:
             vector = vector.reshape(factor.shape[1], -1).T @ factor.T
         return vector.ravel()
 
+    def adjoint(self, vector: Array) -> Array:
+        """The transpose times a vector. An extra axis at its start comes out last."""
+        for factor in reversed(self.factors):
+            vector = factor.T @ vector.reshape(-1, len(factor)).T
+        return vector.ravel()
+
 # %% ../../nbs/experiment/kronecker.ipynb #97e4e140
 @cache
 def hermitian_basis(d: int) -> Array:
@@ -54,18 +60,28 @@ class Coordinates:
     """Real coordinates for a stack of Hermitian blocks on subsystems of dimensions `dims`."""
 
     def __init__(self, blocks: int, dims: Sequence[int]) -> None:
-        count = len(dims)
-        self.shape = (blocks, prod(dims), prod(dims))
-        self._split = (blocks, *dims, *dims)
-        self._paired = (0, *(1 + k + side for k in range(count) for side in (0, count)))
+        count, size = len(dims), prod(dims)
+        self.shape = (blocks, size, size)
+        side_by_side = [k + side for k in range(count) for side in (0, count)]
+        self._paired = np.arange(size**2).reshape(*dims, *dims).transpose(side_by_side).ravel()
         bases = [hermitian_basis(d) for d in dims]
-        self._analyse = Kronecker([np.eye(blocks), *(basis.conj() for basis in bases)])
-        self._synthesise = Kronecker([np.eye(blocks), *(basis.T for basis in bases)])
+        self._change = Kronecker([np.eye(blocks), *(basis.real + basis.imag for basis in bases)])
+        imaginary = (basis.imag.any(axis=1).astype(np.int8) for basis in bases)
+        self._halves = np.where(reduce(np.add.outer, imaginary).ravel() % 4 < 2, 0.5, -0.5)
 
     def to_vector(self, stack: Array) -> Array:
-        paired = stack.reshape(self._split).transpose(self._paired)
-        return np.ascontiguousarray((self._analyse @ paired.ravel()).real)
+        """The coordinates of the Hermitian part of a stack."""
+        stack = stack.reshape(self.shape)
+        twice = stack.real + stack.imag + (stack.real - stack.imag).swapaxes(1, 2)
+        paired = twice.reshape(len(stack), -1).take(self._paired, axis=1)
+        vector: Array = (self._change @ paired).reshape(paired.shape) * self._halves
+        return vector.ravel()
 
     def to_stack(self, vector: Array) -> Array:
-        paired = (self._synthesise @ vector).reshape([self._split[k] for k in self._paired])
-        return paired.transpose(np.argsort(self._paired)).reshape(self.shape)
+        signed = vector.reshape(self.shape[0], -1) * self._halves
+        half = np.empty(signed.shape)
+        half[:, self._paired] = self._change.adjoint(signed).reshape(signed.shape)
+        half, stack = half.reshape(self.shape), np.empty(self.shape, dtype=complex)
+        np.add(half, half.swapaxes(1, 2), out=stack.real)
+        np.subtract(half, half.swapaxes(1, 2), out=stack.imag)
+        return stack

@@ -7,13 +7,14 @@ __all__ = ['frame', 'Model', 'all_choices', 'pauli_model']
 
 # %% ../../nbs/experiment/model.ipynb #b5d398e9
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 from math import prod
 from typing import Literal
 
 import numpy as np
 
-from .kronecker import Coordinates, Kronecker, hermitian_basis
+from .kronecker import Coordinates, hermitian_basis
+from .rows import Layout, Rows
 from ..projection.constraints import Constraint
 from ..support.linalg import Array
 
@@ -77,27 +78,28 @@ class Model:
         return cells
 
     @cached_property
+    def layout(self) -> Layout:
+        """Where the settings lie in the product of the frames. The blocks offer one choice."""
+        measured = [f.shape[:2] for f in self.frames[: 1 + len(self.effects)]]
+        choices = np.pad(self.choices, [(0, 0), (1, 0)])
+        return Layout(measured, [len(states) for states in self.states], choices)
+
+    @property
     def is_product(self) -> bool:
         """Whether every combination of choices occurs, and only once."""
-        combinations = prod(len(f) for f in self.frames)
-        return len(self.choices) == combinations == len(np.unique(self.cells[:, 0]))
+        return self.layout.is_whole
 
     @cached_property
-    def _products(self) -> tuple[Kronecker, Kronecker]:
-        return Kronecker(self.matrices), Kronecker(matrix.T for matrix in self.matrices)
-
-    def table(self, values: Array) -> Array:
-        """Values per setting and outcome, placed among zeros for the settings that were not run."""
-        size = prod(len(matrix) for matrix in self.matrices)
-        return np.bincount(self.cells.ravel(), values.ravel(), minlength=size)
+    def _rows(self) -> Rows:
+        return Rows(self.layout, self.matrices)
 
     def apply(self, vector: Array) -> Array:
         """A x."""
-        return (self._products[0] @ vector).take(self.cells)
+        return self._rows.apply(vector)
 
     def adjoint(self, values: Array) -> Array:
         """Aᵀ y."""
-        return self._products[1] @ self.table(values)
+        return self._rows.adjoint(values)
 
     def probabilities(self, stack: Array) -> Array:
         return self.apply(self.coordinates.to_vector(stack))
@@ -134,9 +136,10 @@ class Model:
     @cached_property
     def possible(self) -> Array:
         """Which outcomes each setting has: a measurement with fewer is padded with zero effects."""
-        present = [f.any(axis=-1).ravel() for f in self.frames]
-        mask: Array = reduce(np.kron, present).take(self.cells)
-        return mask
+        present = [matrix.any(axis=1, keepdims=True) for matrix in self.matrices]
+        if all(map(np.all, present)):
+            return np.broadcast_to(True, self.layout.shape)
+        return Rows(self.layout, present).apply(np.ones(1, dtype=bool))
 
 # %% ../../nbs/experiment/model.ipynb #8b593b0b
 def all_choices(*arrays: Array) -> Array:
