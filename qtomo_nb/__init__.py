@@ -1,5 +1,7 @@
 """Quantum tomography with the exact, certified projection."""
 
+from qtomo_nb.support import signals as _signals  # isort: skip  # noqa: F401
+
 from qtomo_nb.analysis.bootstrap import Bootstrap
 from qtomo_nb.analysis.goodness import GoodnessOfFit
 from qtomo_nb.analysis.unbiased import Measured, UnbiasedFidelity
@@ -24,6 +26,7 @@ from qtomo_nb.quantum.nearest_unitary import nearest_unitary
 from qtomo_nb.quantum.objects import POVM, Channel, State
 from qtomo_nb.quantum.properties import concurrence, purity, success_probability, unitarity
 from qtomo_nb.report.bloch import plot_bloch
+from qtomo_nb.report.counter import plot_counter
 from qtomo_nb.report.matrices import (
     plot_assignment,
     plot_chi,
@@ -70,6 +73,7 @@ __all__ = [
     "plot_chi",
     "plot_choi",
     "plot_convergence",
+    "plot_counter",
     "plot_effect",
     "plot_ptm",
     "plot_residuals",

@@ -49,6 +49,16 @@ def _pair(form: str) -> Callable[[str], tuple[str, str]]:
     return convert
 
 
+def _auto_or(number: Callable[[str], float]) -> Callable[[str], float | str]:
+    def convert(text: str) -> float | str:
+        try:
+            return text if text == "auto" else number(text)
+        except ValueError:
+            raise ArgumentTypeError(f"{text!r} is neither a number nor 'auto'") from None
+
+    return convert
+
+
 def _add_dims(add: Callable[..., object], text: str) -> None:
     add("--dims", nargs=2, type=_at_least(1), metavar=("D_IN", "D_OUT"), help=text)
 
@@ -103,6 +113,9 @@ def _add_fit(parser: ArgumentParser) -> None:
     _add_dims(add, "with --ancilla, the channel's dimensions if they differ")
     add("--allow-incomplete", action="store_true", help="accept a design with too few settings")
 
+    add = parser.add_argument_group("a photon counter").add_argument
+    add("--levels", type=_at_least(2), metavar="N", help="how many photon numbers to fit")
+    add("--smoothing", type=_auto_or(float), metavar="G", help="a penalty on steps (default: auto)")
     add = parser.add_argument_group("the bootstrap").add_argument
     add(
         "--bootstrap",

@@ -69,7 +69,7 @@ _MEASURED = {"measurements", "readout", "lossy", "incident"}
 _FITS: dict[str, tuple[Callable[..., Fit], set[str]]] = {
     "process": (process_tomography, _MEASURED | {"states", "reference", "ancilla", "dims"}),
     "instrument": (instrument_tomography, _MEASURED | {"states", "reference"}),
-    "detector": (detector_tomography, {"states"}),
+    "detector": (detector_tomography, {"states", "levels", "smoothing"}),
     "state": (state_tomography, _MEASURED),
 }
 
@@ -114,6 +114,8 @@ def _fit(args: Namespace) -> Fit:
         "dims": args.dims and tuple(args.dims),
         "lossy": args.lossy or None,
         "incident": args.incident,
+        "levels": args.levels,
+        "smoothing": args.smoothing,
         "reference": args.reference and _read(args.reference, args),
     }
     options = {name: value for name, value in options.items() if value is not None}

@@ -19,6 +19,7 @@ from .model import all_choices
 from .noise import Multinomial
 from .operators import Alphabet, Kind, Operators, Vocabulary, join_tokens
 from .poisson import Poisson
+from .probes import ProbeModel, effects_of, table_of
 from .readout import with_readout
 from .sides import build_model, outcome_labels, read_sides, require_room
 from qtomo_nb.quantum.objects import (
@@ -30,9 +31,9 @@ from qtomo_nb.quantum.objects import (
     as_object,
     as_stack,
 )
-from ..quantum.validation import make_rng
+from ..quantum.validation import complex_array, make_rng
 from ..support.diagnostics import warn
-from ..support.linalg import Array, Seed
+from ..support.linalg import Array, Seed, norm
 
 # %% ../../nbs/experiment/simulation.ipynb #521f40b1
 def whole_number(value: Any, name: str, least: int = 1) -> int:
@@ -64,6 +65,7 @@ def _labels(alphabets: Sequence[Alphabet]) -> tuple[str, ...] | None:
 
 # %% ../../nbs/experiment/simulation.ipynb #11617b5f
 _TOLERANCE = 1e-6
+_SIMULATED = "The counts are simulated."
 
 
 def _is_lossy(subject: QuantumObject, declared: bool) -> bool:
@@ -106,6 +108,27 @@ def _every_choice(
     return alphabets, choices, _labels(alphabets)
 
 
+def _probe_counter(
+    counter: POVM, mean_photons: Any, shots: int, rng: np.random.Generator
+) -> Counts:
+    means = complex_array(mean_photons, "mean_photons", ndim=1).real
+    if means.min() < 0 or len(set(means)) < len(means):
+        raise ValueError("mean_photons must be distinct, and not negative.")
+    effects = counter.effects
+    if norm(effects - effects_of(table_of(effects))) > _TOLERANCE:
+        raise ValueError("A photon counter's effects must be diagonal in the photon number.")
+    probabilities = ProbeModel.of(means, effects.shape[-1], len(effects)).probabilities(effects)
+    return Counts(
+        tuple(map(repr, means.tolist())),
+        None,
+        counter.labels,
+        np.arange(len(means))[:, None] * [1, 0],
+        Multinomial(np.full((len(means), 1), shots)).draw(probabilities, rng).values,
+        notes=(_SIMULATED,),
+        mean_photons=means,
+    )
+
+
 def _sizes(subject: QuantumObject, ancilla: bool) -> tuple[int | None, int | None]:
     """The dimensions of what is prepared and of what is measured, or None for nothing."""
     if ancilla and not isinstance(subject, Channel):
@@ -131,6 +154,7 @@ def simulate_counts(
     projectors: Sequence[str] | None = None,
     accidentals: float = 0.0,
     averages: bool = False,
+    mean_photons: Sequence[float] | Array | None = None,
 ) -> Counts:
     """Simulate tomography of a known channel, detector, state or instrument.
 
@@ -164,6 +188,9 @@ def simulate_counts(
         The mean background count behind each lone projector.
     averages : bool
         Give the mean of every Pauli string, each from `shots` shots of its own.
+    mean_photons : array_like, optional
+        Probe a photon counter with laser pulses of these mean photon numbers. The last level of
+        its effects stands for all higher ones.
 
     Returns
     -------
@@ -195,6 +222,11 @@ def simulate_counts(
         accidentals and not lone
     ):
         raise ValueError("accidentals= is a mean count, at least 0, and needs projectors=.")
+
+    if mean_photons is not None:
+        if not isinstance(subject, POVM) or states is not None or settings is not None:
+            raise ValueError("mean_photons= is for a POVM, and replaces states= and settings=.")
+        return _probe_counter(subject, mean_photons, shots, make_rng(seed))
 
     kind: Kind = "observables" if averages else "measurements"
     prepared, before, preparation_labels = _every_choice(
@@ -236,7 +268,7 @@ def simulate_counts(
         outcomes,
         rows,
         values.reshape(len(rows), -1),
-        notes=("The counts are simulated.",),
+        notes=(_SIMULATED,),
         heralds=heralds,
         branches=np.arange(len(rows)) % len(heralds) if heralds else None,
         shots=np.full(len(rows), shots) if averages or (lossy and not lone) else None,

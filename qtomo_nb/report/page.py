@@ -28,6 +28,7 @@ from qtomo_nb.quantum.objects import (
 from ..quantum.properties import success_probability
 from ..quantum.representations import is_qubits
 from .bloch import plot_bloch
+from .counter import plot_counter
 from qtomo_nb.report.matrices import (
     plot_assignment,
     plot_chi,
@@ -165,8 +166,13 @@ def render_report(fit: Fit, summary: Summary, target: QuantumObject | None = Non
 
     source = (files("qtomo_nb.report") / "page.html").read_text(encoding="utf-8")
     errors = [] if target is None else [_error_plot(fit.estimate, target)]
+    plots = _estimate_plots(fit.estimate)
+    if fit.counts.mean_photons is not None:
+        plots = iter(
+            [_Plot(partial(plot_counter, fit), "Each curve is one outcome's probability.")]
+        )
     sections = {
-        "The estimate": [*_estimate_plots(fit.estimate), *errors],
+        "The estimate": [*plots, *errors],
         "The fit": [*_quality_plots(fit)],
     }
     page = (

@@ -21,7 +21,8 @@ from ..quantum.metrics import fidelity, is_pure_target
 from ..quantum.objects import POVM, Channel, Instrument, QuantumObject, as_stack
 from ..quantum.properties import purity, success_probability
 from ..quantum.targets import resolve_target
-from ..support.linalg import least_eigenvalue
+from ..support.spectrum import lean_least_eigenvalue
+from ..tomography.counters import CounterFit
 from ..tomography.result import Fit
 
 # %% ../../nbs/report/summary.ipynb #0c7a46cf
@@ -41,7 +42,7 @@ def summarise_projection(linear: QuantumObject, projection: Projection[Any]) -> 
         "version": __version__,
         "kind": type(linear).__name__.lower(),
         "dims": _dims(linear),
-        "linear": {"least_eigenvalue": least_eigenvalue(as_stack(linear))},
+        "linear": {"least_eigenvalue": lean_least_eigenvalue(as_stack(linear))},
         "projection": {name: getattr(projection, name) for name in fields},
     }
 
@@ -97,6 +98,13 @@ def _success(fit: Fit) -> Summary | None:
     }
 
 
+def _counter(fit: Fit) -> Summary | None:
+    if not isinstance(fit, CounterFit):
+        return None
+    figures = {"efficiency": asdict(fit.efficiency), "dark_count": asdict(fit.dark_count)}
+    return figures | {"smoothing": fit.smoothing}
+
+
 def _reference(fit: Fit) -> Summary | None:
     """How well the run with no gate did nothing."""
     if (design := fit._estimator.linear.reference) is None:
@@ -132,6 +140,7 @@ def summarise_fit(
             "missing_parameters": int(fit.missing_parameters),
             "fidelity": None if target is None else _fidelity(fit, target, target_name),
             "success": _success(fit),
+            "counter": _counter(fit),
             "reference": _reference(fit),
             "goodness_of_fit": asdict(fit.goodness_of_fit()),
             "bootstrap": None,

@@ -89,6 +89,12 @@ def _goodness_finding(test: Summary) -> Finding:
     return Finding("Goodness of fit", _p_value(p_value), remark, rejected)
 
 
+_COUNTER_FIGURES = {
+    "efficiency": ("Efficiency", "The chance that a single photon is detected."),
+    "dark_count": ("Dark count", "The chance of a click in a pulse with no photon."),
+}
+
+
 def findings(summary: Summary) -> Iterator[Finding]:
     """The results to lead with."""
     missing, is_fit = summary.get("missing_parameters", 0), "estimator" in summary
@@ -96,6 +102,10 @@ def findings(summary: Summary) -> Iterator[Finding]:
         yield _fidelity_finding(summary["fidelity"], missing > 0, bool(summary.get("success")))
     if summary.get("success"):
         yield _success_finding(summary["success"])
+    for key, (name, meaning) in _COUNTER_FIGURES.items() if summary.get("counter") else ():
+        figure = summary["counter"][key]
+        value = _measured(figure["value"], figure["stderr"])
+        yield Finding(name, value, f"{meaning} {figure['note']}".strip())
     if missing:
         remark = "The data leave that many parameters open, so the estimate is partly a guess."
         yield Finding("Incomplete design", f"{missing:,} missing", remark, True)
@@ -187,6 +197,11 @@ def details(summary: Summary) -> Iterator[tuple[str, str]]:
             text = f"the run with no gate has a fidelity of {reference['fidelity']:.4f}"
             yield "Reference", f"{text}, and its errors were divided out"
         estimate = f"{_object(summary)}, by {_ESTIMATORS[summary['estimator']]}"
+        if counter := summary.get("counter"):
+            estimate = (
+                f"a photon counter of {summary['dims'][0]} levels, by least squares with a "
+                f"smoothing of {counter['smoothing']:.2g}"
+            )
         if (gap := summary["likelihood_gap"]) is not None:
             estimate += f", certified within {gap:.1e} of the largest log-likelihood"
         yield "Estimate", estimate + ", NOT CONVERGED" * (not summary["converged"])

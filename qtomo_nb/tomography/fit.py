@@ -11,8 +11,9 @@ from typing import Any
 from ..estimation.estimators import Estimator, check_estimator
 from ..experiment.operators import Operators
 from ..quantum.validation import Dims
+from .counters import fit_counter
 from .result import Fit, run_fit
-from .setup import set_up
+from .setup import read_kind, set_up
 
 # %% ../../nbs/tomography/fit.ipynb #b3852642
 def process_tomography(
@@ -109,7 +110,7 @@ def process_tomography(
         incident=incident,
         allow_incomplete=allow_incomplete,
     )
-    return run_fit(Estimator(linear, estimator, method), progress)
+    return run_fit(Estimator(linear, estimator, method), Fit, progress)
 
 # %% ../../nbs/tomography/fit.ipynb #311144c8
 def detector_tomography(
@@ -120,6 +121,8 @@ def detector_tomography(
     states: Operators = None,
     allow_incomplete: bool = False,
     progress: bool | None = None,
+    levels: int | None = None,
+    smoothing: float | str = "auto",
 ) -> Fit:
     """Estimate a detector's POVM from its counts for known probe states.
 
@@ -127,16 +130,25 @@ def detector_tomography(
     ----------
     counts : Counts, path or DataFrame
         Counts or intensities for each preparation and outcome. Outcomes may have any names. If
-        they are bit strings with one bit for each qubit, those that never occurred are added.
+        they are bit strings with one bit for each qubit, those that never occurred are added. For
+        a photon counter, a ``mean_photons`` column of laser pulses takes the preparations' place.
     method : str
         The projection's method, as for `project_povm`.
     estimator, states, allow_incomplete, progress
         As for `process_tomography`.
+    levels : int, optional
+        For a photon counter, how many photon numbers to fit, from 0. The last stands for all
+        higher ones. By default enough for the brightest probe, up to 500.
+    smoothing : float or "auto"
+        For a photon counter, the weight of a penalty on steps between photon numbers. By default
+        it is chosen by predicting each probe from the others.
 
     Returns
     -------
     Fit
-        Its `estimate` is a physical `POVM`, labelled by the outcomes.
+        Its `estimate` is a physical `POVM`, labelled by the outcomes. That of a photon counter is
+        diagonal, and its fit also has ``.efficiency`` and ``.dark_count``, each a `Measured`, and
+        the ``.smoothing`` that was used.
 
     Examples
     --------
@@ -146,8 +158,19 @@ def detector_tomography(
     0.94
     """
     check_estimator(estimator)
+    counts = read_kind(counts, "detector")
+    if counts.mean_photons is not None:
+        if (estimator, method) != ("projection", "exact") or states is not None:
+            raise ValueError(
+                "A photon counter is fitted by smoothed least squares alone: its probes are "
+                "coherent states, which leave any unsmoothed estimate undetermined. "
+                "Drop estimator=, method= and states=."
+            )
+        return fit_counter(counts, levels, smoothing)
+    if levels is not None or smoothing != "auto":
+        raise ValueError("levels= and smoothing= are for counts with a mean_photons column.")
     linear = set_up(counts, "detector", states=states, allow_incomplete=allow_incomplete)
-    return run_fit(Estimator(linear, estimator, method), progress)
+    return run_fit(Estimator(linear, estimator, method), Fit, progress)
 
 
 def state_tomography(
@@ -192,4 +215,4 @@ def state_tomography(
         incident=incident,
         allow_incomplete=allow_incomplete,
     )
-    return run_fit(Estimator(linear, estimator, method), progress)
+    return run_fit(Estimator(linear, estimator, method), Fit, progress)

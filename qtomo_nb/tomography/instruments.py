@@ -66,4 +66,4 @@ def instrument_tomography(
         incident=incident,
         allow_incomplete=allow_incomplete,
     )
-    return run_fit(Estimator(linear, estimator, method), progress)
+    return run_fit(Estimator(linear, estimator, method), Fit, progress)

@@ -48,6 +48,10 @@ def kind_of(counts: Counts) -> str:
 def read_kind(source: Any, kind: str) -> Counts:
     """The counts in `source`, if they suit tomography of this kind."""
     counts = read_for(source, kind)
+    if counts.mean_photons is not None and counts.measurements is not None:
+        raise ValueError(
+            "A mean_photons column is for a photon counter, which has no measurements."
+        )
     if counts.heralds is not None and counts.outcomes == (EXPECTATION,):
         raise ValueError(
             "Averages do not say how often each herald occurred. Give the counts, or pick one "
