@@ -88,7 +88,7 @@ def _add_fit(parser: ArgumentParser) -> None:
         "--estimator",
         choices=ESTIMATORS,
         default="projection",
-        help="least squares and projection (the default), or maximum likelihood",
+        help="projection (the default), shrinkage (less biased), or maximum likelihood",
     )
     _add_shared(parser)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from .likelihood import maximise_likelihood
 from .linear import Linear, total_trace
+from .shrinkage import shrink
 from qtomo_nb.projection.front import (
     project_channel,
     project_instrument,
@@ -25,7 +26,7 @@ from ..quantum.objects import POVM, Channel, Instrument, State, as_stack
 from ..support.linalg import Array
 
 # %% ../../nbs/estimation/estimators.ipynb #2d4883c1
-ESTIMATORS = ("projection", "mle")
+ESTIMATORS = ("projection", "mle", "shrinkage")
 _PROJECTIONS: dict[type, Any] = {
     Channel: project_channel,
     Instrument: project_instrument,
@@ -61,7 +62,7 @@ class Estimator:
         if self.name == "mle" and self.linear.reference:
             raise ValueError(
                 "reference= corrects the linear estimate. The corrected preparations are not valid "
-                "states, so they give no likelihood to maximise. Drop estimator='mle'."
+                "states, so they give no likelihood to maximise. Use estimator='shrinkage'."
             )
 
     def project(self, progress: bool | None = False) -> Projection[Any]:
@@ -93,6 +94,8 @@ class Estimator:
             best = maximise_likelihood(model, law, linear.constraint, progress=progress)
             gap = best.gaps[-1] if best.certified else None
             return Estimate(linear.scaled(best.stack), best.converged, gap)
+        if self.name == "shrinkage":
+            return Estimate(shrink(linear))
         projection = projection or self.project(progress)
         return Estimate(as_stack(projection.value), projection.converged)
 

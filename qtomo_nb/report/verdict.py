@@ -121,7 +121,11 @@ def findings(summary: Summary) -> Iterator[Finding]:
     yield Finding("Least eigenvalue", _size(summary["linear"]["least_eigenvalue"]), remark)
 
 # %% ../../nbs/report/verdict.ipynb #74df938d
-_ESTIMATORS = {"projection": "least squares and projection", "mle": "maximum likelihood"}
+_ESTIMATORS = {
+    "projection": "least squares and projection",
+    "shrinkage": "least squares and shrinkage",
+    "mle": "maximum likelihood",
+}
 
 
 def _object(summary: Summary) -> str:

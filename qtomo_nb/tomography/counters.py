@@ -101,11 +101,12 @@ def _levels(levels: int | None, brightest: float, outcomes: int) -> int:
 
 
 def _check_smoothing(smoothing: Any) -> None:
-    if not (smoothing == "auto" or (isinstance(smoothing, Real) and 0 < smoothing < np.inf)):
-        raise ValueError(
-            f"smoothing= must be 'auto' or a positive number, and is {smoothing!r}. With none at "
-            "all, coherent probes leave the response to single photon numbers undetermined."
-        )
+    if not (
+        smoothing == "auto" or (isinstance(smoothing, Real) and 0 <= float(smoothing) < np.inf)
+    ):
+        raise ValueError(f"smoothing= must be 'auto' or a number of at least 0, not {smoothing!r}.")
+    if smoothing == 0:
+        warn("With no smoothing, coherent probes leave the effects undetermined: they are noise.")
 
 
 def fit_counter(source: Counts, levels: int | None, smoothing: float | str) -> CounterFit:

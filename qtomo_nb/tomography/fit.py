@@ -38,8 +38,9 @@ def process_tomography(
     ----------
     counts : Counts, path or DataFrame
         Counts, intensities or averages, in any form that `read_counts` takes.
-    estimator : {"projection", "mle"}
-        Least squares followed by the nearest channel, or maximum likelihood.
+    estimator : {"projection", "shrinkage", "mle"}
+        The channel nearest to the least-squares estimate; that estimate with the noise cleaned
+        from its spectrum, which is as quick and much less biased; or maximum likelihood.
     method : str
         The projection's method, as for `project_channel`.
     states : dict or list of dict, optional

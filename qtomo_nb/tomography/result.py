@@ -23,7 +23,8 @@ from ..projection.result import Projection
 from ..quantum.metrics import fidelity_weights
 from ..quantum.objects import as_stack
 from ..support.diagnostics import warn
-from ..support.linalg import Array, Seed, least_eigenvalue
+from ..support.linalg import Array, Seed
+from ..support.spectrum import lean_least_eigenvalue
 
 # %% ../../nbs/tomography/result.ipynb #3f9b4a6e
 _NOT_YET: Any = None
@@ -72,7 +73,7 @@ class Fit:
 
     @property
     def estimator(self) -> str:
-        """The name of the estimator: "projection" or "mle"."""
+        """The name of the estimator: "projection", "shrinkage" or "mle"."""
         return self._estimator.name
 
     @property
@@ -220,6 +221,8 @@ def _describe_solver(fit: Fit) -> str:
         text = f"maximum likelihood, log-likelihood within {fit.likelihood_gap:.1e} of the maximum"
     elif fit.estimator == "mle":
         text = "maximum likelihood, with no certificate that the maximum is the global one"
+    elif fit.estimator == "shrinkage":
+        text = "least squares and shrinkage"
     else:
         bound = fit.projection.error_bound
         text = f"projection by {fit.projection.method!r}"
@@ -239,8 +242,11 @@ def _describe_test(fit: Fit) -> str:
 def _rows(fit: Fit) -> list[tuple[str, str]]:
     """What the Jupyter display shows."""
     design = f"incomplete: {fit.missing_parameters} parameter(s) missing"
-    least = least_eigenvalue(as_stack(fit.linear))
-    moved = f"least eigenvalue {least:.3g}, moved {fit.projection.distance:.3g} by projection"
+    linear, physical = as_stack(fit.linear), as_stack(fit.estimate)
+    least, distance = lean_least_eigenvalue(linear), np.linalg.norm(linear - physical)
+    moved = (
+        f"least eigenvalue {least:.3g}, at a Frobenius distance of {distance:.3g} from the estimate"
+    )
     return [
         ("Estimate", repr(fit.estimate)),
         ("Estimator", _describe_solver(fit)),
