@@ -1,6 +1,7 @@
 """The package works outside the checkout, with nothing but the requirements that it declares."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -21,8 +22,9 @@ PAGES = [
 ]
 
 
-def run(*command, cwd=None):
-    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+def run(*command, cwd=None, python_path=""):
+    env = os.environ | {"PYTHONPATH": str(python_path)}  # an inherited one may lead to the checkout
+    result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
 
@@ -80,7 +82,7 @@ def test_page_imports_no_development_tool(name):
     assert not imported & {"pytest", "nbdev", "fastcore", "book", "benchmarks", "bs4", "yaml"}
 
 
-def test_reproduce_never_writes_into_an_installed_package(installed, tmp_path, monkeypatch):
+def test_reproduce_never_writes_into_an_installed_package(installed, tmp_path):
     script = (
         "from qtomo_nb.paper import reproduce as r\n"
         "r.SWEEPS['precision'], r.warm_up = lambda: r.precision_samples(1, sizes=1), lambda: None\n"
@@ -88,8 +90,7 @@ def test_reproduce_never_writes_into_an_installed_package(installed, tmp_path, m
     )
     stored = installed / "qtomo_nb/results/precision.csv"
     before = stored.read_bytes()
-    monkeypatch.setenv("PYTHONPATH", str(installed))
-    run(sys.executable, "-c", script, cwd=tmp_path)
+    run(sys.executable, "-c", script, cwd=tmp_path, python_path=installed)
     assert stored.read_bytes() == before
     assert (tmp_path / "nbs/results/precision.csv").read_text().count("\n") > 6
 
