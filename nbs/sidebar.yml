@@ -18,7 +18,7 @@ website:
           - pages/projection/dykstra.ipynb
           - pages/projection/dual.ipynb
           - pages/projection/certificate.ipynb
-          # - pages/estimation/shrinkage.ipynb
+          - pages/estimation/shrinkage.ipynb
           - pages/estimation/likelihood.ipynb
           - pages/analysis/unbiased.ipynb
           # - pages/course/real_laboratory.ipynb
@@ -74,6 +74,7 @@ website:
               - pages/projection/front.ipynb
               - pages/projection/solution.ipynb
               - pages/projection/result.ipynb
+              - pages/projection/small.ipynb
           - section: Quantum objects
             contents:
               - pages/quantum/representations.ipynb
@@ -131,19 +132,25 @@ website:
               - pages/experiment/poisson.ipynb
               - pages/experiment/rates.ipynb
               - pages/experiment/sides.ipynb
+              - pages/experiment/probes.ipynb
+              - pages/experiment/rows.ipynb
           - section: Estimates
             contents:
               - pages/estimation/estimators.ipynb
               - pages/estimation/linear.ipynb
               - pages/estimation/reference.ipynb
+              - pages/estimation/counters.ipynb
               - pages/tomography/fit.ipynb
               - pages/tomography/result.ipynb
               - pages/tomography/instruments.ipynb
               - pages/tomography/setup.ipynb
+              - pages/tomography/counters.ipynb
           - section: Error bars and diagnosis
             contents:
               - pages/analysis/goodness.ipynb
               - pages/analysis/bootstrap.ipynb
+              - pages/analysis/smooth.ipynb
+              - pages/analysis/statistic.ipynb
           - section: Plots and reports
             contents:
               - pages/report/matrices.ipynb
@@ -152,6 +159,7 @@ website:
               - pages/report/summary.ipynb
               - pages/report/verdict.ipynb
               - pages/report/page.ipynb
+              - pages/report/counter.ipynb
           - section: The command line
             contents:
               - pages/cli/arguments.ipynb
