@@ -321,7 +321,7 @@ def project_lossy(
     """The nearest stack whose marginal is at most c·I, of the total `trace` if there is one."""
     table = lossy_methods(method, trace)
     if trace is not None:
-        rounding = 4 * EPSILON * constraint.trace
+        rounding = 16 * EPSILON * constraint.trace
         if not 0 < trace <= constraint.trace + rounding:
             raise ValueError(
                 f"The trace must be above 0 and at most {constraint.trace:g}, not {trace!r}."
