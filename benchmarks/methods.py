@@ -31,7 +31,7 @@ def forest_python() -> Path:
     return folder / "bin" / "python"
 
 
-def draw(kind: str, source: str, qubits: int) -> Array:
+def draw(kind: str, source: str, qubits: int, seed: int = 0) -> Array:
     """One of the paper's inputs, or the linear estimate from 1000 simulated shots a setting."""
     if source == "paper":
         generate, p = (qtomo.noisy_channel, 0.01) if kind == "channel" else (qtomo.noisy_povm, 1e-3)
@@ -41,7 +41,7 @@ def draw(kind: str, source: str, qubits: int) -> Array:
         truth = depolarised(random_gate(qubits), FIDELITY)
     else:
         truth = qtomo.POVM(qtomo.noisy_povm(qubits, p=0, seed=1))
-    counts = qtomo.simulate_counts(truth, shots=1000, seed=0, preparations=4)
+    counts = qtomo.simulate_counts(truth, shots=1000, seed=seed, preparations=4)
     estimate = np.asarray(linear_estimate(counts))
     return estimate.reshape(np.shape(truth))
 
