@@ -116,6 +116,10 @@ class Counts:
     # A readout calibration that came with the counts: each qubit's assignment matrix and counts.
     _readout: Sequence[Array] | None = None
     _readout_counts: Sequence[Array] | None = None
+    # The states= and measurements= of a run in a basis of its own, and its physical qubits.
+    _states: Any = None
+    _measurements: Any = None
+    _qubits: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
         for name in "settings", "values", "mean_photons", *_PER_ROW:
