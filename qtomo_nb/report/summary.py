@@ -74,9 +74,9 @@ def _data(counts: Counts, source: str) -> Summary:
     }
 
 
-def _measured(figure: Measured) -> Summary:
-    fields = asdict(figure)
-    return {"linear": fields.pop("value"), **fields}
+def _measured(figure: Measured, key: str = "linear") -> Summary:
+    fields = "stderr", "note", "systematic"
+    return {key: figure.value, **{name: getattr(figure, name) for name in fields}}
 
 
 def _given_success(estimate: QuantumObject, target: QuantumObject) -> float:
@@ -101,7 +101,9 @@ def _success(fit: Fit) -> Summary | None:
 def _counter(fit: Fit) -> Summary | None:
     if not isinstance(fit, CounterFit):
         return None
-    figures = {"efficiency": asdict(fit.efficiency), "dark_count": asdict(fit.dark_count)}
+    figures = {
+        name: _measured(getattr(fit, name), "value") for name in ("efficiency", "dark_count")
+    }
     return figures | {"smoothing": fit.smoothing}
 
 

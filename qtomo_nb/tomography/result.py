@@ -16,7 +16,9 @@ import numpy as np
 
 from ..analysis.bootstrap import Bootstrap, check_shots, resample
 from ..analysis.goodness import GoodnessOfFit, chi_squared
-from ..analysis.unbiased import UnbiasedFidelity, linear_figure
+from ..analysis.smooth import smooth_figure
+from ..analysis.statistic import Statistic
+from ..analysis.unbiased import Measured, UnbiasedFidelity, linear_figure
 from ..data.counts import Counts
 from ..estimation.estimators import Estimator
 from ..projection.result import Projection
@@ -130,6 +132,37 @@ class Fit:
             warn(f"No error bar. {result.note}")
         return result
 
+    def unbiased(
+        self, statistic: Callable[[Any], Any], *, samples: int | None = None, seed: Seed = 0
+    ) -> Measured:
+        """Any smooth function of the device, with its bias removed and a standard error.
+
+        It needs no refit: the function is applied to `linear`, with and without draws of its
+        noise. Where there can be no error bar, `stderr` is None and a warning says why.
+
+        Parameters
+        ----------
+        statistic : callable
+            Takes an object like `linear`, which may be slightly unphysical, and returns a number
+            or an array, as `purity` and ``Channel.ptm`` do.
+        samples : int, optional
+            The number of draws. By default, as many as the size of the problem allows.
+        seed : int or numpy.random.Generator
+            The seed of the draws.
+
+        Examples
+        --------
+        >>> mixed = qtomo.State(np.diag([0.8, 0.2]))
+        >>> fit = qtomo.state_tomography(qtomo.simulate_counts(mixed, shots=10**6, seed=0))
+        >>> round(fit.unbiased(qtomo.purity).value, 2)
+        0.68
+        """
+        linear, physical = self._estimator.linear, as_stack(self.estimate)
+        result = smooth_figure(linear, statistic, physical, samples=samples, seed=seed)
+        if result.note:
+            warn(("No error bar. " if result.stderr is None else "") + result.note)
+        return result
+
     def goodness_of_fit(self) -> GoodnessOfFit:
         """Test whether the settings agree with each other to within shot noise.
 
@@ -174,10 +207,7 @@ class Fit:
         progress : bool, optional
             Show a progress bar. By default one appears for a long run, if someone is watching.
         """
-        if not callable(statistic):
-            raise ValueError(
-                "The statistic must be a function of the estimate, such as Channel.ptm."
-            )
+        statistic = Statistic(statistic)
         estimator = self._estimator
         if reason := estimator.linear.unknown_width:
             raise ValueError(f"No bootstrap. {reason}")
