@@ -6,95 +6,222 @@
 __all__ = ['counts_from_qiskit']
 
 # %% ../../nbs/data/qiskit_counts.ipynb #8ff4a5e7
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from numbers import Integral
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .counts import Coded, Column, Counts, tally
+from .counts import Column, Counts
+from .qiskit_bases import Basis, assignment_from_qiskit, assumed_basis, read_basis
+from qtomo_nb.data.qiskit_results import (
+    Circuit,
+    Clbits,
+    counts_from_results,
+    picked_bits,
+    tally_circuits,
+)
+from ..support.diagnostics import warn
+from ..support.linalg import Array
 
 # %% ../../nbs/data/qiskit_counts.ipynb #555f20b0
-_BASES = {
-    "PauliMeasurementBasis": "ZXY",
-    "PauliPreparationBasis": "01+r",
-    "Pauli6PreparationBasis": "01+-rl",
-}
+_Path: TypeAlias = tuple[int, ...]
 
 
-def _declared(experiment: Any, attribute: str) -> str | None:
-    """The tokens of the basis that the experiment object says it used."""
-    parts = experiment.component_experiment() if hasattr(experiment, "component_experiment") else []
-    for part in experiment, *parts:
-        if (basis := getattr(part, attribute, None)) is not None:
-            if type(basis).__name__ not in _BASES:
-                raise ValueError(
-                    f"The experiment used a {type(basis).__name__}, and only Qiskit's Pauli bases "
-                    "are known. Put the counts in a DataFrame and pass states= or measurements=."
-                )
-            return _BASES[type(basis).__name__]
-    return None
+class _Entry(NamedTuple):
+    metadata: Mapping[str, Any]
+    counts: Any
+    places: Sequence[int] | None = None  # where its clbits are in the whole circuit
+    is_mitigated: bool = False
+
+    def clbits(self, own: Sequence[int]) -> list[int]:
+        return [bit if self.places is None else self.places[bit] for bit in own]
 
 
-def _inferred(indices: set[tuple[int, ...]]) -> str:
-    largest = max(map(max, indices))
-    if largest > 3:
-        return _BASES["Pauli6PreparationBasis"]
-    if largest == 3 and len(indices) < 4 ** len(next(iter(indices))):
-        raise ValueError(
-            "These entries do not show whether four or six states were prepared on each qubit. "
-            "Pass the ExperimentData that the experiment's run() returned."
+def _unfolded(entry: _Entry, path: _Path = ()) -> Iterator[tuple[_Path, _Entry]]:
+    metadata = entry.metadata
+    if "composite_metadata" not in metadata:
+        yield path, entry
+    for k, inner in enumerate(metadata.get("composite_metadata", ())):
+        places = metadata.get("composite_clbits")
+        clbits = entry.clbits(places[k]) if places else entry.places
+        part = _Entry(
+            inner, entry.counts, clbits, "Mitigated" in metadata.get("experiment_type", "")
         )
-    return _BASES["PauliPreparationBasis"]
+        yield from _unfolded(part, (*path, metadata["composite_index"][k]))
+
+
+def _by_experiment(data: Any) -> dict[_Path, list[_Entry]]:
+    entries = data.block_for_results().data() if hasattr(data, "block_for_results") else data
+    if not isinstance(entries, list | tuple) or not all(isinstance(e, Mapping) for e in entries):
+        raise ValueError(
+            f"Expected the ExperimentData of a tomography run, not a {type(entries).__name__}. "
+            "The result of a sampler or a backend needs settings=, with one for each circuit."
+        )
+    found = defaultdict(list)
+    for entry in entries:
+        for path, part in _unfolded(_Entry(entry.get("metadata") or {}, entry.get("counts"))):
+            found[path].append(part)
+    return dict(sorted(found.items()))
+
+
+def _pick(found: Mapping[_Path, list[_Entry]], number: Any) -> _Path:
+    paths = [path for path, parts in found.items() if any("m_idx" in e.metadata for e in parts)]
+    if not paths:
+        raise ValueError(
+            "The data hold no results of ProcessTomography or StateTomography. If a job failed, "
+            "experiment_data.errors() says why. Counts of your own circuits need settings=."
+        )
+    if number is None and len(paths) == 1:
+        return paths[0]
+    if not isinstance(number, Integral) or not 0 <= int(number) < len(paths):
+        raise ValueError(
+            f"These data hold {len(paths)} tomography experiment(s). Choose one by its number, "
+            f"from experiment=0 to experiment={len(paths) - 1}. That needs no child_data()."
+        )
+    return paths[int(number)]
+
+
+def _component(experiment: Any, path: _Path) -> Any:
+    """The experiment at the end of this path, or None if the objects do not reach so far."""
+    for index in path:
+        parts = getattr(experiment, "component_experiment", list)()
+        experiment = parts[index] if index < len(parts) else None
+    return experiment
 
 # %% ../../nbs/data/qiskit_counts.ipynb #034933de
-def _tomography_entries(entries: Any) -> Iterator[tuple[Mapping[str, Any], Mapping[str, float]]]:
-    """The metadata and the counts of each tomography circuit."""
-    paths = set()
+_FIELDS: dict[Column, str] = {"preparation": "p_idx", "measurement": "m_idx"}
+_ATTRIBUTES: dict[Column, str] = {"preparation": "_prep", "measurement": "_meas"}
+
+
+def _bases(entries: Sequence[_Entry], experiment: Any) -> dict[Column, Basis]:
+    bases, assumed = {}, []
+    for column, field in _FIELDS.items():
+        if indices := {tuple(e.metadata[field]) for e in entries if field in e.metadata}:
+            prefix = _ATTRIBUTES[column]
+            if (basis := getattr(experiment, f"{prefix}_circ_basis", None)) is not None:
+                qubits = getattr(experiment, f"{prefix}_physical_qubits")
+                bases[column] = read_basis(basis, column, qubits)
+            else:
+                bases[column] = assumed_basis(column, indices)
+                assumed.append(f"{', '.join(bases[column].tokens)} for the {column}s")
+    if assumed:
+        warn(
+            "These data do not record their basis, so Qiskit's default order was assumed: "
+            f"{' and '.join(assumed)}. To be sure, pass what run() returned, or pass the "
+            "experiment object as experiment=."
+        )
+    return bases
+
+
+def _circuit(entry: _Entry, bases: Mapping[Column, Basis]) -> Circuit:
+    metadata = entry.metadata
+    if not isinstance(entry.counts, Mapping):
+        raise ValueError("The entries have no counts. Run the experiment with meas_level=2.")
+    try:
+        labels = {str(c): basis.label(metadata[_FIELDS[c]]) for c, basis in bases.items()}
+    except (IndexError, KeyError, TypeError):
+        raise ValueError(
+            "The entries' m_idx and p_idx are not all from one Pauli basis, or from the "
+            "experiment's. Pass the experiment that made them as experiment=."
+        ) from None
+    bits = {"outcome": entry.clbits(metadata["clbits"])}
+    if conditions := metadata.get("cond_clbits"):
+        bits["herald"] = entry.clbits(conditions)
+    return Circuit(labels, entry.counts, bits)
+
+# %% ../../nbs/data/qiskit_counts.ipynb #d354725a
+def _calibration(entries: Sequence[_Entry], indices: Sequence[int]) -> list[Array]:
+    """For each of these qubits, how often it read the row's bit when it was the column's."""
+    tables = np.zeros((len(indices), 2, 2))
     for entry in entries:
-        metadata, path = entry.get("metadata") or {}, []
-        while (
-            len(metadata.get("composite_metadata", [])) == 1 and "composite_clbits" not in metadata
-        ):
-            path.append(metadata["composite_index"][0])
-            metadata = metadata["composite_metadata"][0]
-        if "m_idx" in metadata:
-            paths.add(tuple(path))
-        if "composite_metadata" in metadata or len(paths) > 1:
-            raise ValueError(
-                "These data hold several experiments. Run them with flatten_results=False and "
-                "pass one of experiment_data.child_data()."
-            )
-        if "m_idx" in metadata:
-            if "counts" not in entry:
-                raise ValueError(
-                    "The entries have no counts. Run the experiment with meas_level=2."
-                )
-            if metadata.get("cond_clbits"):
-                raise ValueError(
-                    "The experiment is conditioned on classical bits, so it describes several "
-                    "states or channels. Run it without conditional_circuit_clbits."
-                )
-            yield metadata, entry["counts"]
+        truth = picked_bits(entry.metadata["state_label"], indices)
+        for key, count in (entry.counts or {}).items():
+            read = picked_bits(key, entry.clbits(indices))
+            tables[range(len(indices)), list(map(int, read)), list(map(int, truth))] += count
+    return list(tables)
 
 
-def _outcome(key: str, clbits: list[int]) -> str:
-    """The measured bits, with the first measured qubit on the left."""
-    bits = format(int(key, 16), "b") if key.startswith("0x") else key.replace(" ", "")
-    bits = bits.zfill(max(clbits) + 1)
-    return "".join(bits[-1 - clbit] for clbit in clbits)
+def _with_readout(counts: Counts, entries: Sequence[_Entry], experiment: Any) -> Counts:
+    measured, width = len(counts.outcomes[0]), len(entries[0].metadata["state_label"])
+    indices = getattr(experiment, "_meas_indices", range(width))
+    tables = _calibration(entries, indices)
+    if len(tables) != measured or not all(table.sum(axis=0).all() for table in tables):
+        warn(
+            "The readout calibration is incomplete, or does not show which qubits were measured, "
+            "so the counts are not mitigated. Pass all that run() returned, or use readout=."
+        )
+        return counts
+    if experiment is None and measured > 1:
+        warn(
+            "The calibration's qubits were taken to be in the order of measurement, which holds "
+            "unless measurement_indices was given. To be sure, pass the object as experiment=."
+        )
+    return replace(
+        counts,
+        notes=(*counts.notes, "The run's own readout calibration comes with the counts."),
+        _readout=[table / table.sum(axis=0) for table in tables],
+        _readout_counts=tables,
+    )
+
+
+def _experiment_counts(data: Any, choice: Any) -> Counts:
+    found, is_object = _by_experiment(data), hasattr(choice, "physical_qubits")
+    path = _pick(found, None if is_object else choice)
+    whole = choice if is_object else getattr(data, "experiment", None)
+    experiment = whole if hasattr(whole, "_meas_circ_basis") else _component(whole, path)
+    entries = [entry for entry in found[path] if "m_idx" in entry.metadata]
+    if not all(entry.metadata.get("clbits") for entry in entries):
+        raise ValueError(
+            "An entry of experiment_data has no 'clbits' in its metadata, to say which bits are "
+            "the outcome. Pass the entries whole, or pass their counts with settings=."
+        )
+    bases = _bases(entries, experiment)
+    counts = replace(
+        tally_circuits([_circuit(entry, bases) for entry in entries]),
+        _states=bases.get("preparation", Basis("")).operators,
+        _measurements=bases["measurement"].operators,
+        _qubits=getattr(experiment, "_meas_physical_qubits", None),
+    )
+    before = found.get((*path[:-1], 0), []) if path[-1:] == (1,) else []
+    if entries[0].is_mitigated and before and "state_label" in before[0].metadata:
+        return _with_readout(counts, before, experiment)
+    mitigator = getattr(getattr(experiment, "_meas_circ_basis", None), "_mitigator", None)
+    return replace(counts, _readout=assignment_from_qiskit(mitigator, counts._qubits))
 
 # %% ../../nbs/data/qiskit_counts.ipynb #e4f341e1
-def counts_from_qiskit(experiment_data: Any) -> Counts:
-    """Take the counts of a process or state tomography run by qiskit-experiments.
+def counts_from_qiskit(
+    experiment_data: Any,
+    *,
+    experiment: Any = None,
+    settings: Any = None,
+    clbits: Clbits = None,
+    herald_clbits: Clbits = None,
+) -> Counts:
+    """Take the counts of a qiskit-experiments tomography run, or of a sampler or a backend.
 
-    Four or six Pauli preparations are recognised. The circuit's own classical bits are summed
-    over. A mitigated experiment gives its raw counts, without the calibration circuits.
+    A run's bases are read from its experiment, and may be your own. A mitigated run gives raw
+    counts with its calibration, which a fit uses unless it is given another ``readout=``. The
+    bits of a conditional run become heralds, and the circuit's other bits are summed over.
+    `Counts.to_csv` stores neither a calibration nor the matrices of a basis that is not Pauli.
 
     Parameters
     ----------
-    experiment_data : qiskit_experiments.framework.ExperimentData or list of dict
-        What ``experiment.run(backend)`` returned, or the entries of its ``data()``.
+    experiment_data : ExperimentData, list of dict, or a Qiskit job or result
+        What ``experiment.run(backend)`` returned, or the entries of its ``data()``. With
+        `settings`, the job or result of a sampler or a backend, or a list of ``get_counts()``.
         A run that has not finished is waited for.
+    experiment : int or a tomography experiment, optional
+        Which of the tomography experiments in a batch or a parallel run to take, from 0. Or the
+        experiment object, for entries or ``child_data()``, which do not record their bases.
+    settings : list, DataFrame or Plan, optional
+        For each circuit in order, its measurement, such as ``"XZ"``, or a pair such as
+        ``("0+", "XZ")``. A detector has ``("0+", None)``. Qubit 0 is on the left.
+    clbits, herald_clbits : str or list of int, optional
+        With `settings`: the register, or the classical bits from qubit 0 on, that hold the
+        outcome and the result of a mid-circuit measurement. By default clbit k is qubit k.
 
     Returns
     -------
@@ -102,45 +229,16 @@ def counts_from_qiskit(experiment_data: Any) -> Counts:
         Our qubit k, counted from the left, is the k-th of the experiment's
         ``preparation_indices`` or ``measurement_indices``: by default, Qiskit's qubit k.
 
-    Raises
-    ------
-    ValueError
-        If the data hold no tomography circuits or several experiments, if the bases are not
-        Qiskit's Pauli bases, or if the experiment is conditioned on classical bits.
+    Examples
+    --------
+    >>> results = [{"0": 98, "1": 2}, {"0": 53, "1": 47}, {"0": 49, "1": 51}]
+    >>> qtomo.counts_from_qiskit(results, settings=["X", "Y", "Z"])
+    Counts(3 measurements, 2 outcomes; 3 settings, 300 shots)
     """
-    entries = experiment_data
-    if hasattr(experiment_data, "block_for_results"):
-        entries = experiment_data.block_for_results().data()
-    if not isinstance(entries, list | tuple) or not all(isinstance(e, Mapping) for e in entries):
-        raise ValueError(
-            f"Expected the ExperimentData of a tomography run, not a {type(entries).__name__}."
-        )
-    circuits = list(_tomography_entries(entries))
-    if not any(counts for _, counts in circuits):
-        raise ValueError(
-            "The data hold no results of ProcessTomography or StateTomography. "
-            "If a job failed, experiment_data.errors() says why."
-        )
-    experiment = getattr(experiment_data, "experiment", None)
-    tokens: dict[Column, tuple[str, str]] = {
-        "measurement": ("m_idx", _declared(experiment, "_meas_circ_basis") or "ZXY")
-    }
-    if prepared := {tuple(metadata["p_idx"]) for metadata, _ in circuits if "p_idx" in metadata}:
-        states = _declared(experiment, "_prep_circ_basis") or _inferred(prepared)
-        tokens["preparation"] = "p_idx", states
-    columns: dict[Column, Coded] = {}
-    sizes = [len(counts) for _, counts in circuits]
-    for column, (field, names) in tokens.items():
-        try:
-            labels = Coded.of(["".join(names[i] for i in entry[field]) for entry, _ in circuits])
-        except (IndexError, KeyError):
-            raise ValueError(f"The {column}s are not all from one Pauli basis.") from None
-        columns[column] = Coded(labels.labels, np.repeat(labels.codes, sizes))
-    columns["outcome"] = Coded.of(
-        [_outcome(key, metadata["clbits"]) for metadata, counts in circuits for key in counts]
-    )
-    values = np.array([value for _, counts in circuits for value in counts.values()], dtype=float)
-    notes = ["Qiskit's qubit 0 is our qubit 0, the leftmost."]
-    if len(circuits) < len(entries):
-        notes.append("Calibration circuits were left out, so the counts are not mitigated.")
-    return tally(columns, values, notes)
+    if settings is None and (clbits is not None or herald_clbits is not None):
+        raise ValueError("clbits= and herald_clbits= need settings=. An experiment knows its own.")
+    if settings is None:
+        return _experiment_counts(experiment_data, experiment)
+    if experiment is not None:
+        raise ValueError("Give experiment= for qiskit-experiments, or settings=, and not both.")
+    return counts_from_results(experiment_data, settings, clbits, herald_clbits)
