@@ -10,8 +10,12 @@ from dataclasses import replace
 from math import isqrt, prod
 from typing import Any
 
+import numpy as np
+
 from ..data.counts import EXPECTATION, Counts, label_columns
+from ..data.qiskit_bases import assignment_from_qiskit
 from ..data.reading import read_for
+from ..estimation.estimators import Estimator
 from ..estimation.linear import Calibrated, Linear
 from ..estimation.reference import check_reference
 from ..experiment.arrange import pool_heralds
@@ -22,7 +26,7 @@ from ..quantum.objects import POVM
 from ..quantum.validation import ChannelSubsystems, Dims, channel_subsystems
 from ..support.diagnostics import warn
 from ..support.linalg import Array
-from .result import Fit
+from .result import Fit, run_fit
 
 # %% ../../nbs/tomography/setup.ipynb #5635c269
 _COLUMNS_AND_REMEDIES = {
@@ -49,9 +53,7 @@ def read_kind(source: Any, kind: str) -> Counts:
     """The counts in `source`, if they suit tomography of this kind."""
     counts = read_for(source, kind)
     if counts.mean_photons is not None and counts.measurements is not None:
-        raise ValueError(
-            "A mean_photons column is for a photon counter, which has no measurements."
-        )
+        raise ValueError("mean_photons are for a photon counter, which has no measurements.")
     if counts.heralds is not None and counts.outcomes == (EXPECTATION,):
         raise ValueError(
             "Averages do not say how often each herald occurred. Give the counts, or pick one "
@@ -115,16 +117,34 @@ def _read_readout(
             raise ValueError("A Fit in readout= must be a detector's, from detector_tomography.")
         order, design = readout_order(part.estimate), part._estimator.linear.design
         effects.append(part.estimate.effects[order])
-        if design.missing or design.law.unknown_width:
-            warn(
-                "The detector in readout= has no error bars, since its design is incomplete or its "
-                "values are not counts. It was taken as exact."
-            )
+        if design.law.unknown_width:
+            warn("The detector in readout= was not fitted to counts, so it was taken as exact.")
             detectors.append(effects[-1])
         else:
             runs += [design] * (design not in runs)
             detectors.append(Calibrated(runs.index(design), order))
     return effects, tuple(detectors), tuple(runs)
+
+# %% ../../nbs/tomography/setup.ipynb #ab576a73
+def _own_readout(counts: Counts) -> Any:
+    if counts._readout_counts is None:
+        return counts._readout
+    bits, rows = ("0", "1"), np.array([[0, 0], [1, 0]])
+    runs = (Counts(bits, None, bits, rows, np.transpose(table)) for table in counts._readout_counts)
+    return [
+        run_fit(Estimator(Linear(read_design(run, allow_incomplete=True))), Fit) for run in runs
+    ]
+
+
+def _with_defaults(counts: Counts, readout: Any, options: dict[str, Any]) -> Any:
+    """Fill in `options` from what the counts bring, and return the readout to use."""
+    for name, own in ("states", counts._states), ("measurements", counts._measurements):
+        if options.get(name) is None and own is not None:
+            options[name] = own
+    if readout is None:
+        return _own_readout(counts)
+    mitigator = assignment_from_qiskit(readout, counts._qubits)
+    return readout if mitigator is None else mitigator
 
 # %% ../../nbs/tomography/setup.ipynb #d297c164
 def _check_pair(design: Design, reference: Design, linear: Linear) -> None:
@@ -161,7 +181,7 @@ def set_up(
 ) -> Linear:
     """The linear estimate for tomography of a kind, or of an "ancilla". See `read_design`."""
     counts = read_kind(source, "state" if kind == "ancilla" else kind)
-    effects, detectors, calibrations = _read_readout(readout)
+    effects, detectors, calibrations = _read_readout(_with_defaults(counts, readout, options))
     options["readout"] = effects
     design = read_design(counts, **options)
     choi_state = _split_ancilla(design, dims) if kind == "ancilla" else None
