@@ -87,7 +87,7 @@ def _pick(found: Mapping[_Path, list[_Entry]], number: Any) -> _Path:
 def _component(experiment: Any, path: _Path) -> Any:
     """The experiment at the end of this path, or None if the objects do not reach so far."""
     for index in path:
-        parts = getattr(experiment, "component_experiment", list)()
+        parts: list[Any] = getattr(experiment, "component_experiment", list)()
         experiment = parts[index] if index < len(parts) else None
     return experiment
 
