@@ -1,5 +1,6 @@
 """Write cnot_counts.csv: simulated tomography of a slightly imperfect CNOT."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -19,3 +20,4 @@ header = (
     f"# Its true process fidelity is {qtomo.fidelity(channel, 'cnot'):.6f}.\n"
 )
 path.write_text(header + path.read_text())
+shutil.copy(path, path.parents[1] / "qtomo_nb/examples/cnot.csv")  # for qtomo.example("cnot")
