@@ -134,7 +134,7 @@ FORMS = {
     "full-width digits": lambda: as_csv(respell(outcome="０ １")),
     "wide with floats": lambda: WIDE.rename(columns=float).to_csv(),
     "pandas index": lambda: CLEAN.to_csv(),
-    "extra columns": lambda: as_csv(CLEAN.assign(shots=4000, remark="warm,\nthen cold", A=1)),
+    "extra columns": lambda: as_csv(CLEAN.assign(seed=4000, remark="warm,\nthen cold", A=1)),
     "column order": lambda: as_csv(CLEAN.iloc[:, ::-1]),
     "case": lambda: TEXT.swapcase(),
     "mixed case": lambda: as_csv(halves()[0]) + as_csv(halves()[1], header=False).swapcase(),
@@ -145,7 +145,7 @@ FORMS = {
     "zeros left out": lambda: as_csv(CLEAN[CLEAN["count"] > 0]),
     "two files joined": lambda: "".join("\ufeff" + as_csv(half) for half in halves()),
     "wide": lambda: WIDE.to_csv(),
-    "wide with prefixes": lambda: WIDE.add_prefix("n_").assign(shots=1).to_csv(),
+    "wide with prefixes": lambda: WIDE.add_prefix("n_").assign(shots=WIDE.sum(axis=1)).to_csv(),
     "wide with gaps": lambda: WIDE.where(WIDE > 0).to_csv(),
     "wide without zeros": lambda: WIDE.rename(columns=int).to_csv(),
     "+i -i": lambda: as_csv(respell(preparation="0 1 + - +i -i")),
@@ -195,6 +195,7 @@ FORMS = {
 }
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("form", FORMS)
 def test_form_gives_the_clean_result(form, read, expected):
     fit = qtomo.process_tomography(read(FORMS[form]()))
@@ -312,8 +313,6 @@ REFUSALS = {
     "basis,00,,10,11\nZZ,1,2,3,4": "only 3 of 4 outcomes.*''",
     "basis,00,01,10,ll\nZZ,1,2,3,4": "only 3 of 4 outcomes.*'ll'",
     '// exported\n[{"basis": "Z"}]': "not valid JSON.*line 1",
-    "projection,count\nH,5\nV,1\nD,3": "line 4.*only 1 of 2 projectors",
-    "projection,count\nH,5\nQ,1": "line 3.*'Q' is unknown",
     '{"Z": {"0": 1}, "Z": {"0": 2}}': "'Z' occurs twice",
     '[{"basis": "Z",\n]': "not valid JSON.*line 2",
     '[{"basis": "Z", "outcome": 0, "count": true}]': "record 1.*not a finite number",
@@ -402,6 +401,7 @@ def test_memory_per_row_is_small_and_constant():
     assert peak(80) <= 1.1 * peak(20) < 200
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_damaged_files_raise_only_value_error():
     rng = np.random.default_rng(1)
     small = CLEAN[:8]

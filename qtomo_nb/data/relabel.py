@@ -13,8 +13,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .counts import Coded
-from .labels import built_in, cuts
+from .counts import CLICK, EXPECTATION, Coded, Column, combine, distinct_keys
+from .data_rows import Remarks
+from .labels import built_in, find_dialect
 
 # %% ../../nbs/data/relabel.ipynb #b7ba068e
 @dataclass
@@ -23,7 +24,9 @@ class Rows:
 
     columns: dict[str, Coded]
     place: Callable[[int], str]  # where a row is, for messages
-    notes: list[str] = field(default_factory=list)
+    remarks: Remarks = field(default_factory=Remarks)
+    projected: bool = False  # whether each row is a projector, and so a measurement of its own
+    summed: bool = False  # whether rows that differed in extra bits now share their labels
 
     def refuse(self, role: str, test: Callable[[str], object], cause: str) -> None:
         """Raise `ValueError` at the first row whose label passes `test`, if there is one."""
@@ -41,7 +44,7 @@ def _pad(rows: Rows, role: str, width: int) -> None:
     padded = [label.zfill(width) if label.isdigit() else label for label in labels]
     if padded != labels:
         rows.rename(role, padded)
-        rows.notes.append(f"Leading zeros were restored to the {role}s.")
+        rows.remarks.notes.append(f"Leading zeros were restored to the {role}s.")
 
 
 def restore_states(rows: Rows, role: str) -> None:
@@ -72,20 +75,49 @@ def _eigenstates(column: Coded) -> tuple[Coded, Coded] | None:
     return column.renamed([p[::2] for p in pairs]), column.renamed([p[1::2] for p in pairs])
 
 
-def restore_outcomes(rows: Rows) -> None:
+def _qubits(rows: Rows, role: Column) -> int:
+    """How many qubits the labels of a role name: 0 if they do not tell."""
+    split = find_dialect(rows.columns[role].labels, role)[1] if role in rows.columns else None
+    return len(split[0]) if split and len(set(map(len, split))) == 1 else 0
+
+
+def _as_numbers(bare: list[str], width: int) -> list[int] | None:
+    """The outcomes as numbers, if they stand for bit strings."""
+    if all(re.fullmatch("0x[0-9a-f]{1,16}", label, re.IGNORECASE) for label in bare):
+        return [int(label, 16) for label in bare]
+    if width < 2 or not all(re.fullmatch("0|[1-9][0-9]{0,18}", label) for label in bare):
+        return None
+    digits = all(len(label) == width for label in bare) or not "".join(bare).strip("01")
+    return None if digits or max(map(int, bare)) >= 2**width else [int(label) for label in bare]
+
+
+def restore_outcomes(rows: Rows, keep_herald: bool = False) -> None:
     """Spell the outcomes as strings of digits, where that is what they are."""
     labels, measured = rows.columns["outcome"].labels, rows.columns.get("measurement")
-    texts = (unicodedata.normalize("NFKC", label).replace("−", "-") for label in labels)
+    texts = [unicodedata.normalize("NFKC", label).replace("−", "-") for label in labels]
     bare = [re.sub(r"^0b|\.0+$|[\s,|>⟩()']", "", text) for text in texts]
-    bases = built_in(measured.labels, "measurement") if measured else None
-    if all(re.fullmatch("[01]+", label) for label in bare):
-        rows.rename("outcome", bare)
-        _pad(rows, "outcome", max(map(len, bare)))
+    bases = find_dialect(measured.labels, "measurement")[1] if measured else None
+    width = _qubits(rows, "measurement")
+    if bases and all(re.fullmatch("[ge]+", label) for label in bare):
+        bare = [label.replace("g", "0").replace("e", "1") for label in bare]
+    if numbers := _as_numbers(bare, width):
+        size = max(width or _qubits(rows, "preparation"), max(numbers).bit_length())
+        texts = bare = [format(number, f"0{size}b") for number in numbers]
+        rows.remarks.notes.append(
+            "Outcomes were numbers, and were written in binary. Qubit 0 is the lowest bit only "
+            "with bit_order='little'."
+        )
+    if all(re.fullmatch("[012]+" if width else "[01]+", label) for label in bare):
+        if 0 < width < max(map(len, bare)):
+            _split_registers(rows, texts, bare, width, keep_herald)
+        else:
+            rows.rename("outcome", bare)
+            _pad(rows, "outcome", max(map(len, bare)))
     elif measured and bases:
         signs = [re.sub(r"\+?1", "+", label.replace("-1", "-")) for label in bare]
         if all(re.fullmatch("[+-]+", label) for label in signs):
             rows.rename("outcome", [label.replace("+", "0").replace("-", "1") for label in signs])
-            rows.notes.append("Outcomes were read as eigenvalues: +1 is outcome 0.")
+            rows.remarks.notes.append("Outcomes were read as eigenvalues: +1 is outcome 0.")
         elif states := _eigenstates(rows.columns["outcome"]):
             stated = measured.renamed(["".join(token.name for token in cut) for cut in bases])
             if stated.labels == states[0].labels and np.array_equal(stated.codes, states[0].codes):
@@ -93,11 +125,59 @@ def restore_outcomes(rows: Rows) -> None:
                 rows.columns["outcome"] = states[1]
 
 # %% ../../nbs/data/relabel.ipynb #6d1ac2a8
+def _outcome_bits(texts: list[str], bits: list[str], width: int) -> list[int] | None:
+    """The positions of the bits that are the outcome, if that is clear."""
+    size = len(bits[0])
+    changing = {k for k in range(size) if len({label[k] for label in bits}) > 1}
+    shapes = {tuple(map(len, text.split())) for text in texts}
+    sizes = shapes.pop() if len(shapes) == 1 else ()
+    starts = [sum(sizes[:k]) for k in range(len(sizes)) if sizes[k] == width and sum(sizes) == size]
+    if len(starts) != 1:
+        live = [
+            start
+            for start in starts or (0, size - width)
+            if changing <= {*range(start, start + width)}
+        ]
+        copies = (
+            starts and len({tuple(label[s : s + width] for label in bits) for s in starts}) == 1
+        )
+        starts = starts[:1] if copies else live
+    if len(starts) == 1:
+        return list(range(starts[0], starts[0] + width))
+    return sorted(changing) if len(changing) == width else None
+
+
+def _split_registers(
+    rows: Rows, texts: list[str], bare: list[str], width: int, keep_herald: bool
+) -> None:
+    size, column = max(map(len, bare)), rows.columns["outcome"]
+    bits = [label.zfill(size) for label in bare]
+    if (kept := _outcome_bits(texts, bits, width)) is None:
+        rows.rename("outcome", bits)  # your own measurements may explain them, or the fit objects
+        return
+    extra = ["".join(bit for k, bit in enumerate(label) if k not in kept) for label in bits]
+    outcomes = ["".join(label[k] for k in kept) for label in bits]
+    rows.rename("outcome", outcomes)
+    if keep_herald and "herald" not in rows.columns:
+        rows.columns["herald"] = column.renamed(extra)
+    elif len(set(extra)) == 1 or extra == outcomes:
+        rows.remarks.notes.append(
+            f"{size - width} bit(s) of each outcome said nothing, and were dropped."
+        )
+    else:
+        rows.summed = True
+        rows.remarks.warnings.append(
+            f"Outcomes such as {texts[0][:40]!r} have {size - width} more bit(s) than there are "
+            "qubits, and those were summed over. To keep one of their values, pass "
+            f"where={{'herald': {extra[0][:40]!r}}} (--where herald=...)."
+        )
+
+# %% ../../nbs/data/relabel.ipynb #11adc139
 def _note_circular(rows: Rows, role: str) -> None:
     split = built_in(rows.columns[role].labels, "preparation") or []
     if any(token.typed in ("R", "L", "r", "l") for cut in split for token in cut):
         unless = "states= defines them" if role == "preparation" else "measurements= defines Y"
-        rows.notes.append(f"In {role}s R is |+i> and L is |-i>, unless {unless}.")
+        rows.remarks.notes.append(f"In {role}s R is |+i> and L is |-i>, unless {unless}.")
 
 
 def note_conventions(rows: Rows) -> None:
@@ -106,36 +186,27 @@ def note_conventions(rows: Rows) -> None:
         _note_circular(rows, "preparation")
 
 
-def projectors_to_outcomes(rows: Rows) -> None:
+def _fill_bases(rows: Rows, bases: Coded, bits: Coded, stated: bool) -> bool:
+    if len(widths := set(map(len, bits.labels))) > 1:
+        return False
+    needed = 2 ** widths.pop()
+    if len(bits.labels) != needed and not (
+        stated and len(bits.labels) == needed - 1 and len(bases.labels) > 1
+    ):
+        return False
+    settings = [bases, *(rows.columns[role] for role in {"preparation"} & rows.columns.keys())]
+    listed, filled = (len(distinct_keys(*combine(c))[0]) for c in (settings, [*settings, bits]))
+    return filled == listed * len(bits.labels)
+
+
+def projectors_to_outcomes(rows: Rows, stated: bool = False) -> None:
     """Replace the column of projections by a measurement and an outcome."""
-    rows.refuse(
-        "projection",
-        lambda label: len(cuts(label, "preparation")) != 1,
-        "is unknown. Use 0 1 + - r l or H V D A R L for each qubit. For other projectors, give a "
-        "measurement and an outcome column, and define them with measurements=.",
-    )
     _note_circular(rows, "projection")
-    projection = rows.columns["projection"]
+    projection, rows.projected = rows.columns.pop("projection"), True
     states = _eigenstates(projection)
-    assert states is not None
-    bases, bits = states
-    prepared = (
-        rows.columns["preparation"].codes.astype(np.int64) if "preparation" in rows.columns else 0
-    )
-    setting = np.unique(prepared * len(bases.labels) + bases.codes, return_inverse=True)[1]
-    present = np.bincount(np.unique(setting * len(bits.labels) + bits.codes) // len(bits.labels))
-    needed = np.array([2.0 ** len(basis) for basis in bases.labels])[bases.codes]
-    if (incomplete := present[setting] < needed).any():
-        row = int(incomplete.argmax())
-        label, basis = projection.labels[projection.codes[row]], bases.labels[bases.codes[row]]
-        raise ValueError(
-            f"{rows.place(row)}: the projection {label!r} belongs "
-            f"to the basis {basis}, of which only {present[setting[row]]} "
-            f"of {needed[row]:.0f} projectors are listed. Add the others, with 0 for one that was "
-            "measured and never fired."
-        )
-    del rows.columns["projection"]
-    rows.columns.update(measurement=bases, outcome=bits)
+    if states is None or not _fill_bases(rows, *states, stated):
+        states = projection, Coded.constant(CLICK, len(projection.codes))
+    rows.columns["measurement"], rows.columns["outcome"] = states
 
 # %% ../../nbs/data/relabel.ipynb #303a8620
 def _token_length(rows: Rows, role: str, width: int) -> int:
@@ -155,19 +226,26 @@ def reverse_qubits(rows: Rows) -> None:
     width = len(digits[0]) if len(set(map(len, digits))) == 1 else 0
     if width:  # otherwise the outcomes are names, which have no order
         rows.rename("outcome", ["".join(token.name for token in cut[::-1]) for cut in digits])
+    if (heralds := rows.columns.get("herald")) and not "".join(heralds.labels).strip("01"):
+        rows.rename("herald", [label[::-1] for label in heralds.labels])
     for role in "preparation", "measurement":
         if role not in rows.columns:
             continue
         labels = rows.columns[role].labels
         words = [re.findall(r"[^\s,;⊗]+", label) for label in labels]
         counts = set(map(len, words))
-        split = built_in(labels, role)
-        if split and not (width > 1 and counts == {width}):
-            names = ["".join(token.typed for token in cut[::-1]) for cut in split]
+        dialect, split = find_dialect(labels, "preparation" if list(outcomes) == [CLICK] else role)
+        if role == "measurement" and list(outcomes) == [EXPECTATION]:
+            names = [label[::-1] for label in labels]
+        elif split and not (width > 1 and counts == {width}):
+            space = "" if dialect == "plain" else " "
+            names = [space.join(token.typed for token in cut[::-1]) for cut in split]
         elif len(counts) == 1 and (counts != {1} or width == 1):
             names = [" ".join(pieces[::-1]) for pieces in words]
         else:
             size = _token_length(rows, role, width)
             names = ["".join(re.findall(f"(?s).{{{size}}}", label)[::-1]) for label in labels]
         rows.rename(role, names)
-    rows.notes.append("Labels were little-endian and have been reversed: qubit 0 is now leftmost.")
+    rows.remarks.notes.append(
+        "Labels were little-endian and have been reversed: qubit 0 is now leftmost."
+    )

@@ -16,6 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+from ..support.diagnostics import describe_size
 from ..support.files import StrPath, user_path
 
 # %% ../../nbs/data/text_files.ipynb #dbd505d3
@@ -25,7 +26,7 @@ SIZE_LIMIT = 2 * 10**9
 def check_size(size: int, name: str) -> None:
     if size > SIZE_LIMIT:
         raise ValueError(
-            f"{name} is too large: it holds {size / 1e9:,.1f} GB or more, and the limit is "
+            f"{name} is too large: it holds {describe_size(size)} or more, and the limit is "
             f"{SIZE_LIMIT / 1e9:g} GB. Load it yourself and pass the DataFrame or array."
         )
 
