@@ -7,7 +7,13 @@ import pytest
 from qiskit import ClassicalRegister, QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.primitives import StatevectorSampler
-from qiskit.quantum_info import Operator, Statevector, process_fidelity, state_fidelity
+from qiskit.quantum_info import (
+    Operator,
+    Statevector,
+    partial_trace,
+    process_fidelity,
+    state_fidelity,
+)
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error
 from qiskit_experiments.data_processing import LocalReadoutMitigator
@@ -142,7 +148,7 @@ def test_bases_that_are_not_pauli():
         measurement_basis=basis.LocalMeasurementBasis("own", oblique),
     )
     counts = qtomo.counts_from_qiskit(run(experiment))
-    fit = qtomo.process_tomography(counts, states=counts._states, measurements=counts._measurements)
+    fit = qtomo.process_tomography(counts)
     assert qtomo.fidelity(fit.linear, lopsided()) == pytest.approx(1, abs=0.02)
 
 
@@ -162,6 +168,11 @@ def test_a_mitigated_run_carries_each_measured_qubit_s_calibration(order):
     assert np.sum(counts._readout_counts) == 8000 * len(order)
     found = assignment_from_qiskit(LocalReadoutMitigator(list(ASSIGNMENTS)), counts._qubits)
     np.testing.assert_array_equal(found, ASSIGNMENTS[order])
+    expected = Statevector(lopsided()).reverse_qargs()
+    expected = expected if len(order) == 2 else partial_trace(expected, [1])
+    for readout in None, LocalReadoutMitigator(list(ASSIGNMENTS)):
+        fit = qtomo.state_tomography(counts, readout=readout)
+        np.testing.assert_allclose(fit.linear, qtomo.State(expected), atol=0.03)
 
 
 def test_conditional_tomography_gives_heralds():
