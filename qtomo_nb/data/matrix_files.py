@@ -27,6 +27,7 @@ from qtomo_nb.data.text_files import (
     open_text,
     read_limited,
 )
+from .workbooks import Sheet, filled_cells
 from ..quantum.validation import complex_array
 from ..support.files import StrPath, user_path
 from ..support.linalg import Array
@@ -286,16 +287,12 @@ def _is_workbook(data: bytes) -> bool:
     return False
 
 
-def _filled_cells(sheet: Any) -> dict[int, dict[int, str]]:
-    """The text of each cell that has any, by row and column. Titles are left out."""
-    sheet.reset_dimensions()  # some programs record them wrongly
-    rows = {}
-    for number, row in enumerate(sheet.values, start=1):
-        if row.count(None) < len(row):
-            cells = {k: text for k, c in enumerate(row) if c is not None and (text := _tidy(c))}
-            if cells and not is_comment(next(iter(cells.values()))):
-                rows[number] = cells
-    return rows
+def _without_titles(sheet: Sheet) -> Sheet:
+    return {
+        number: {column: _tidy(text) for column, text in row.items() if text.strip()}
+        for number, row in sheet.items()
+        if (line := "".join(row.values()).strip()) and not is_comment(line)
+    }
 
 
 def _read_workbook(name: str, data: bytes) -> Array:
@@ -305,9 +302,10 @@ def _read_workbook(name: str, data: bytes) -> Array:
         check_archive_size(data, "the workbook")
         with warnings.catch_warnings(action="ignore"):  # about styles and other things we skip
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {s.title: rows for s in book.worksheets if (rows := _filled_cells(s))}
+            sheets = {s.title: _without_titles(filled_cells(s)) for s in book.worksheets}
     except Exception as error:  # openpyxl has no one class for a damaged file
         raise ValueError(f"{name} is not a readable .xlsx workbook: {error}") from error
+    sheets = {title: rows for title, rows in sheets.items() if rows}
     if len(sheets) != 1:
         held = f"several sheets ({', '.join(sheets)})" if sheets else "no values"
         raise ValueError(f"{name} holds {held}. Save the matrix alone, in a file of its own.")
