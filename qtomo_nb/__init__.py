@@ -6,6 +6,7 @@ from qtomo_nb.analysis.bootstrap import Bootstrap
 from qtomo_nb.analysis.goodness import GoodnessOfFit
 from qtomo_nb.analysis.unbiased import Measured, UnbiasedFidelity
 from qtomo_nb.data.counts import Counts
+from qtomo_nb.data.examples import example
 from qtomo_nb.data.qiskit_counts import counts_from_qiskit
 from qtomo_nb.data.reading import read_counts
 from qtomo_nb.experiment.simulation import simulate_counts
@@ -62,6 +63,7 @@ __all__ = [
     "counts_from_qiskit",
     "detector_tomography",
     "diamond_distance",
+    "example",
     "fidelity",
     "gate",
     "instrument_tomography",

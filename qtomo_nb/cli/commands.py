@@ -24,6 +24,7 @@ from ..data.reading import read_counts, read_for
 from ..projection.front import project_channel, project_povm, project_state
 from ..quantum.conventions import export_choi
 from ..quantum.objects import POVM, Channel, QuantumObject, State
+from ..quantum.rotations import is_rotation
 from ..report.page import render_report
 from qtomo_nb.report.summary import (
     Summary,
@@ -86,10 +87,7 @@ def _read(path: str, args: Namespace, where: dict[str, str] | None = None) -> Co
     """A counts file. The reading options hold for every run, and --where for the main one."""
     names = "bit_order", "value", "sheet", "decimal", "encoding", "window"
     options = {name: getattr(args, name) for name in names}
-    options |= {"columns": _by_name(args.column, "--column") or None, "where": where or None}
-    return read_counts(
-        path, **{name: given for name, given in options.items() if given is not None}
-    )
+    return read_counts(path, columns=_by_name(args.column, "--column"), where=where, **options)
 
 
 def _readout(path: str, args: Namespace) -> Any:
@@ -137,6 +135,10 @@ def _fit(args: Namespace) -> Fit:
     )
 
 
+def _target_name(target: str) -> str:
+    return target if is_rotation(target) else Path(target).name
+
+
 def fit_command(args: Namespace) -> Outcome:
     """Fit the counts that `args` names."""
     paths = [args.out / name for name in _FIT_FILES] if args.out else []
@@ -144,7 +146,7 @@ def fit_command(args: Namespace) -> Outcome:
     _spare_inputs(paths, [*inputs, *(args.readout or ())])
     fit = _fit(args)
     target = None if args.target is None else read_target(args.target, fit.estimate)
-    summary = summarise_fit(fit, Path(args.counts).name, target, Path(args.target or "").name)
+    summary = summarise_fit(fit, Path(args.counts).name, target, _target_name(args.target or ""))
     if args.bootstrap is not None:
         summary["bootstrap"] = summarise_bootstrap(
             fit, target, args.bootstrap, args.seed, args.jobs
