@@ -51,6 +51,9 @@ class Gaussian(Exposed):
     def slope(self, probabilities: Array) -> Array:
         return self._precision @ (self.frequencies - probabilities)
 
+    def curvature(self, probabilities: Array) -> Array:
+        return self._precision.diagonal
+
     def draw(self, probabilities: Array, rng: np.random.Generator) -> Self:
         noise = self.widths * rng.standard_normal(self.widths.shape)
         return replace(self, values=self.expected(probabilities) + noise)

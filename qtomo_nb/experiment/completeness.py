@@ -116,7 +116,7 @@ def missing_parameters(model: Model) -> Missing:
 def helpful_settings(model: Model, limit: int) -> Array:
     """Up to `limit` rows of choices, each of which would determine some missing parameter."""
     everything = replace(model, choices=all_choices(*model.effects, *model.states))
-    per_round = 1 if everything.cells.size < 100_000 else limit
+    per_round = 1 if prod(everything.layout.shape) < 100_000 else limit
     rng, known = np.random.default_rng(0), len(model.choices)
     for _ in range(limit // per_round):
         if (unseen := _probe(model, rng)[1]) is None:

@@ -66,8 +66,14 @@ class LeastSquares:
     def _preconditioner(self) -> Kronecker:
         return Kronecker(inverse @ inverse.T for inverse in self._inverses)
 
+    @cached_property
+    def _normal(self) -> Kronecker:
+        return Kronecker(matrix.T @ matrix for matrix in self.model.matrices)
+
     def normal(self, vector: Array) -> Array:
         """AᵀA x."""
+        if self.model.is_product:
+            return self._normal @ vector
         return self.model.adjoint(self.model.apply(vector))
 
     def solve(self, right: Array) -> Array:

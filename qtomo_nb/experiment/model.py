@@ -6,7 +6,7 @@
 __all__ = ['frame', 'Model', 'all_choices', 'pauli_model']
 
 # %% ../../nbs/experiment/model.ipynb #b5d398e9
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
 from typing import Literal
@@ -67,17 +67,6 @@ class Model:
         return [f.reshape(-1, f.shape[-1]) for f in self.frames]
 
     @cached_property
-    def cells(self) -> Array:
-        """Where each setting and outcome lies in the table of all combinations."""
-        sizes = [len(matrix) for matrix in self.matrices]
-        outcomes = [f.shape[1] for f in self.frames]
-        strides = np.array([prod(sizes[k + 1 :]) for k in range(len(sizes))])
-        starts = self.choices @ (strides * outcomes)[1:]
-        offsets = strides @ np.indices(outcomes).reshape(len(outcomes), -1)
-        cells: Array = starts[:, None] + offsets
-        return cells
-
-    @cached_property
     def layout(self) -> Layout:
         """Where the settings lie in the product of the frames. The blocks offer one choice."""
         measured = [f.shape[:2] for f in self.frames[: 1 + len(self.effects)]]
@@ -134,9 +123,15 @@ class Model:
         return along.ravel()
 
     @cached_property
+    def squared(self) -> "Model":
+        """The same settings with each operator squared, to weigh how hard they press on a stack."""
+        effects, states = (tuple(a @ a for a in side) for side in (self.effects, self.states))
+        return replace(self, effects=effects, states=states)
+
+    @cached_property
     def possible(self) -> Array:
         """Which outcomes each setting has: a measurement with fewer is padded with zero effects."""
-        present = [matrix.any(axis=1, keepdims=True) for matrix in self.matrices]
+        present = [np.asarray(matrix.any(axis=1, keepdims=True)) for matrix in self.matrices]
         if all(map(np.all, present)):
             return np.broadcast_to(True, self.layout.shape)
         return Rows(self.layout, present).apply(np.ones(1, dtype=bool))

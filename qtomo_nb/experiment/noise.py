@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 
-from ..support.linalg import EPSILON, Array, norm
+from ..support.linalg import EPSILON, Array, inner, norm
 
 # %% ../../nbs/experiment/noise.ipynb #f44cd9ce
 def group_sums(values: Array, groups: Array | None) -> Array:
@@ -118,6 +118,12 @@ class NoiseLaw(ABC):
     def slope(self, probabilities: Array) -> Array:
         """The derivative of the log-likelihood by each probability."""
 
+    def curvature(self, probabilities: Array) -> Array:
+        """Roughly how fast each slope falls as its own probability rises. This one suits counts."""
+        relative = self.unit / self.expected(floored(probabilities))
+        curvature: Array = self.values * relative**2
+        return curvature
+
     def gap_factor(self, probabilities: Array) -> float | None:
         """What makes the tangent's bound a proof: 1 for a concave law, None if nothing does."""
         return 1.0
@@ -138,8 +144,7 @@ class NoiseLaw(ABC):
 
 def floored(probabilities: Array) -> Array:
     """Probabilities that a logarithm can take: one below its own rounding error may be negative."""
-    positive: Array = np.maximum(probabilities, EPSILON)
-    return positive
+    return probabilities if probabilities.min() >= EPSILON else probabilities.clip(EPSILON, None)
 
 # %% ../../nbs/experiment/noise.ipynb #fcc41ec9
 def _root(variances: Array, lost: Array | float) -> Coupled:
@@ -216,8 +221,10 @@ class Multinomial(NoiseLaw):
 
     def gain(self, new: Array, old: Array) -> float:
         new, old = floored(self._with_lost(new)), floored(self._with_lost(old))
-        # The second term is zero in exact arithmetic. It cancels the rounding in the normalisation.
-        return float(np.sum(self._counts * np.log(new / old) - self.unit * (new - old)))
+        # This is zero in exact arithmetic. It cancels the rounding in the normalisation.
+        drift = float(np.sum(self.unit.T @ (table := new - old)))
+        np.divide(new, old, out=table)  # a fresh table would cost more than its logarithms
+        return inner(self._counts, np.log(table, out=table)) - drift
 
     def slope(self, probabilities: Array) -> Array:
         cells, lost = self._split(self._counts / floored(self._with_lost(probabilities)))

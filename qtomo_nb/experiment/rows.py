@@ -7,6 +7,7 @@ __all__ = ['Layout', 'Rows']
 
 # %% ../../nbs/experiment/rows.ipynb #dc125df5
 from collections.abc import Sequence
+from functools import reduce
 from math import prod
 from typing import NamedTuple
 
@@ -67,6 +68,14 @@ class Layout:
                 self.batches.append(_Batch(slice(first, last), *indices))
 
 # %% ../../nbs/experiment/rows.ipynb #fc48b99d
+_DENSE_SIZE = 20_000  # up to three measured qubits, one shuffled matrix beats several thin ones
+
+
+def _as_items(table: Array) -> Array:
+    """A view with each row as one item, which NumPy moves several times faster."""
+    return table.view((np.void, table.shape[1] * table.itemsize))[:, 0]
+
+
 class Rows:
     """The rows that a layout picks from the Kronecker product of `matrices`."""
 
@@ -74,6 +83,25 @@ class Rows:
         measured, prepared = matrices[: layout.split], matrices[layout.split :]
         self.layout, self._measure, self._prepare = layout, Kronecker(measured), Kronecker(prepared)
         self._width = prod(matrix.shape[1] for matrix in measured)
+        self._dense = None
+        if self._width * len(layout.shuffle) <= _DENSE_SIZE:
+            self._dense = reduce(np.kron, measured)[layout.shuffle]
+
+    def _measured(self, outputs: Array) -> Array:
+        """From a column of coordinates for each preparation to the grid."""
+        if self._dense is not None:
+            grid: Array = outputs.T @ self._dense.T
+            return grid
+        cells = (self._measure @ outputs).reshape(-1, len(self.layout.shuffle))
+        return cells.take(self.layout.shuffle, axis=1)
+
+    def _unmeasured(self, grid: Array) -> Array:
+        """The transpose of `_measured`."""
+        if self._dense is not None:
+            outputs: Array = self._dense.T @ grid.T
+            return outputs
+        cells = grid.take(self.layout.unshuffle, axis=1)
+        return self._measure.adjoint(cells).reshape(self._width, -1)
 
     def apply(self, vector: Array) -> Array:
         """The product with a vector, as a table of settings and outcomes."""
@@ -81,19 +109,19 @@ class Rows:
         outputs = (self._prepare @ vector.reshape(self._width, -1).T).reshape(self._width, -1)
         table = np.empty(layout.shape, dtype=outputs.dtype)
         for preparations, rows, places in layout.batches:
-            cells = (self._measure @ outputs[:, preparations]).reshape(-1, len(layout.shuffle))
-            grid = cells.take(layout.shuffle, axis=1).reshape(-1, layout.shape[1])
-            table[rows] = grid[places]
+            grid = self._measured(outputs[:, preparations]).reshape(-1, layout.shape[1])
+            _as_items(table)[rows] = _as_items(grid)[places]
         return table
 
     def _grid(self, table: Array, batch: _Batch) -> Array:
-        layout, values = self.layout, table[batch.rows]
+        layout, rows = self.layout, batch.rows
+        values = table[rows] if isinstance(rows, slice) else table.take(rows, axis=0)
         if layout.is_whole:
             return values
         size = (batch.preparations.stop - batch.preparations.start) * layout.bases
         grid = np.zeros((size, layout.shape[1]), dtype=values.dtype)
         if layout.repeats:
-            np.add.at(grid, batch.places, values)
+            np.add.at(grid, np.arange(size)[batch.places], values)
         else:
             grid[batch.places] = values
         return grid
@@ -105,6 +133,5 @@ class Rows:
         outputs = np.zeros((self._width, layout.preparations), dtype=dtype)
         for batch in layout.batches:
             grid = self._grid(table, batch).reshape(-1, len(layout.shuffle))
-            cells = grid.take(layout.unshuffle, axis=1)
-            outputs[:, batch.preparations] = self._measure.adjoint(cells).reshape(self._width, -1)
+            outputs[:, batch.preparations] = self._unmeasured(grid)
         return self._prepare.adjoint(outputs).reshape(-1, self._width).T.ravel()
