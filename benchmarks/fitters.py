@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import qtomo_nb as qtomo
-from benchmarks.results import Row
+from benchmarks.results import Row, save
 from qtomo_nb.paper.stopwatch import Stopwatch
 from qtomo_nb.support.linalg import distance
 
@@ -59,3 +59,6 @@ def rows() -> Iterator[Row]:
             done.block_for_results()
         state = done.analysis_results("state", dataframe=True).iloc[0].value
         yield row("qiskit-experiments", fitter, qtomo.Channel(state))
+
+
+PARTS = {"fitters": lambda: save("fitters", rows())}
