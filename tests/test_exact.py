@@ -15,6 +15,8 @@ from threadpoolctl import threadpool_limits
 
 import qtomo_nb as qtomo
 from qtomo_nb.projection.constraints import Constraint
+from qtomo_nb.projection.newton import solve_newton
+from qtomo_nb.projection.small import solve_small
 from qtomo_nb.support.linalg import random_hermitian
 
 norm = np.linalg.norm
@@ -127,3 +129,21 @@ def test_sharing_the_blocks_among_threads_changes_nothing():
         with threadpool_limits(threads):
             result = project(stack, shape)
         assert norm(stack_of(result) - answer) <= result.error_bound < 1e-10
+
+
+def test_one_very_noisy_effect_among_many_takes_few_steps():
+    shape = Constraint.povm(32, 32)
+    for seed in range(3):
+        effects = qtomo.noisy_povm(5, p=1e-3, seed=seed)
+        effects[7] += random_hermitian((32, 32), seed)
+        assert assert_solves(effects, shape).iterations <= 15
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_the_small_solver_agrees_with_the_full_one(name):
+    shape, rng = SHAPES[name], np.random.default_rng(5)
+    for scale in 0, 1e-10, 1e-3, 0.3, 30:
+        stack, answer = problem_with_answer(shape, 2, scale, rng)
+        for solution in solve_small(stack, shape), solve_newton(stack, shape):
+            assert solution.converged
+            assert norm(solution.stack - answer) <= solution.error_bound < 1e-10

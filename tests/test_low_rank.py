@@ -59,6 +59,7 @@ def test_a_linear_inversion_estimate():
     stack = np.asarray(qtomo.process_tomography(counts, method="cba").linear)[None]
     result, dense = project(stack, GATE), solve_newton(stack, GATE)
     assert norm(stack_of(result) - dense.stack) <= result.error_bound + dense.error_bound < 1e-9
+    assert result.iterations <= 16
 
 
 def test_cba_from_the_subspace_is_cba():

@@ -147,7 +147,7 @@ def project_channel(
     lossy : bool
         Whether the map may lose its input, so that it need only not increase the trace. The
         methods are then "exact", "sdp" and "cba". Clipping noise raises the trace, so the result
-        overstates the success probability; `process_tomography` corrects for that.
+        overstates the success probability. `process_tomography` holds it at the measured value.
     method : str
         "exact" finds the projection and certifies it. "sdp" finds it with cvxpy and SCS. "cba",
         "tss", "dykstra_cba", "dykstra_identity" and "hip" are approximations.
@@ -170,6 +170,21 @@ def project_channel(
     -------
     Projection
         Its `value` is a physical `Channel`, even if the run was cut short.
+
+    Examples
+    --------
+    >>> noisy = qtomo.noisy_channel(2, p=0.01, seed=1)
+    >>> projection = qtomo.project_channel(noisy)
+    >>> projection.value.is_physical(), projection.error_bound < 1e-10
+    (True, True)
+
+    A gate that succeeds half the time keeps its loss only if you say so.
+
+    >>> half = qtomo.Channel.from_unitary(np.eye(2)).choi / 2
+    >>> for lossy in False, True:
+    ...     print(np.trace(qtomo.project_channel(half, lossy=lossy)).real.round(3))
+    1.0
+    0.5
     """
     table = _channel_table(method, lossy)
     if _is_large(choi, ndim=2):
@@ -211,6 +226,13 @@ def project_povm(
     -------
     Projection
         Its `value` is a physical `POVM`.
+
+    Examples
+    --------
+    >>> effects = [np.diag([1.1, 0.2]), np.diag([-0.1, 0.6])]
+    >>> print(qtomo.project_povm(effects).value.effects[0].real.round(3))
+    [[1.  0. ]
+     [0.  0.3]]
     """
     if _is_large(effects, ndim=3):
         require_room(method, POVM_METHODS, Constraint.povm(*effects.shape[:2]))
@@ -244,6 +266,12 @@ def project_state(
     -------
     Projection
         Its `value` is a physical `State`.
+
+    Examples
+    --------
+    >>> state = qtomo.project_state(np.diag([0.7, 0.5, -0.2])).value
+    >>> print(np.diag(state).real.round(3))
+    [0.6 0.4 0. ]
     """
     table = _channel_table(method, lossy)
     if _is_large(rho, ndim=2):
@@ -285,7 +313,15 @@ def project_instrument(
     -------
     Projection
         Its `value` is a tuple of `Channel`. Each is completely positive, and only their sum
-        preserves the trace.
+        preserves the trace, unless `lossy`.
+
+    Examples
+    --------
+    A measurement of Z, whose two outcomes seem to happen 110% of the time in all:
+
+    >>> chois = [np.diag([0.55, 0, 0, 0]), np.diag([0, 0, 0, 0.55])]
+    >>> [float(np.trace(branch).real.round(3)) for branch in qtomo.project_instrument(chois).value]
+    [0.5, 0.5]
     """
     table = _channel_table(method, lossy)
     if not np.iterable(chois) or not (chois := list(chois)):

@@ -40,6 +40,12 @@ class Projection(Generic[Value]):
     history : tuple of float
         One number for each iteration: the residual for "exact", the squared change in the
         increments for Dykstra, and minus the least eigenvalue for "hip". Otherwise empty.
+
+    Examples
+    --------
+    >>> projection = qtomo.project_state(np.diag([1.1, -0.1]))
+    >>> projection.value, round(projection.distance, 3), projection.converged
+    (State(dimension=2), 0.141, True)
     """
 
     value: Value

@@ -11,7 +11,7 @@ import numpy as np
 from .certificate import certify, default_goal
 from .constraints import Constraint, affine_multiplier
 from .dual import DualPoint
-from .newton import MAX_ITER, RIDGE, solve_newton
+from .newton import MAX_ITER, solve_newton
 from .solution import Run, Solution
 from ..support.linalg import Array, dagger, hermitian_part, norm, simplex_shift
 
@@ -40,7 +40,7 @@ def hessian_matrix(values: Array, vectors: Array, constraint: Constraint) -> Arr
 # %% ../../nbs/projection/small.ipynb #ef42f7b5
 def solve_small(stack: Array, constraint: Constraint, run: Run | None = None) -> Solution:
     """The exact projection, for a problem that `is_small`."""
-    run, identity = run or Run(), np.eye(constraint.d_in)
+    run, ridge = run or Run(), 1e-12 * np.eye(constraint.d_in**2)  # keeps the Hessian invertible
     target, worth_certifying = constraint.target, run.tol or 1e-12 * max(1, norm(stack))
     lifted = np.array(stack, dtype=complex, order="C")
     tiles = constraint.diagonal_tiles(lifted)
@@ -54,7 +54,8 @@ def solve_small(stack: Array, constraint: Constraint, run: Run | None = None) ->
         run.record(residual := norm(gradient))
         last = not run.steps_left(MAX_ITER)
         if residual <= worth_certifying or last:
-            point = DualPoint(constraint, multiplier + shift * identity, values, vectors)
+            shifted = multiplier + shift * np.eye(constraint.d_in)
+            point = DualPoint(constraint, shifted, values, vectors)
             goal = run.tol or default_goal(point)
             if residual <= goal or last:
                 physical, bound = certify(point)
@@ -62,7 +63,6 @@ def solve_small(stack: Array, constraint: Constraint, run: Run | None = None) ->
                     return run.solution(physical, bound <= goal, bound, point.multiplier)
         if residual >= previous / 2:
             return solve_newton(stack, constraint, run)
-        hessian, previous = hessian_matrix(values, vectors, constraint), residual
-        hessian.flat[:: len(hessian) + 1] += RIDGE * max(residual, 1e-9)  # keeps it invertible
+        hessian, previous = hessian_matrix(values, vectors, constraint) + ridge, residual
         step = np.linalg.solve(hessian, gradient.ravel()).reshape(gradient.shape)
         multiplier = multiplier - hermitian_part(step)
