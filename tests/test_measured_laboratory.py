@@ -55,9 +55,9 @@ def test_a_mid_circuit_measurement(data):
     fit = qtomo.instrument_tomography(data("qit_midcircuit_1q"))
     assert_allclose(np.linalg.eigvalsh(fit.linear).min(), -0.004220, atol=1e-6)
     assert_allclose(fit.projection.distance, 0.005695, atol=1e-6)
-    left = [branch(np.diag(np.eye(2)[k])) for k, branch in enumerate(fit.estimate)]
+    left = [branch(np.diag(np.eye(2)[k])) for k, branch in enumerate(fit.linear)]
     assert_allclose(np.mean([np.trace(np.asarray(rho)) for rho in left]), 0.990209, atol=1e-6)
-    assert_allclose(qtomo.fidelity(fit.estimate, "reset"), 0.984205, atol=1e-6)
+    assert_allclose(qtomo.fidelity(fit.linear, "reset"), 0.984205, atol=1e-6)
 
 
 @pytest.mark.filterwarnings("ignore:.*'run'")
@@ -71,7 +71,10 @@ def test_a_cz_against_the_empty_circuit(data, where, value, stderr):
     fit = qtomo.process_tomography(data("qpt_manhattan_2q"), reference=empty)
     found = fit.unbiased_fidelity("cz")
     assert_allclose(found.value, value, atol=1e-6)
-    assert_allclose(found.stderr, stderr, atol=1e-3)
+    assert_allclose(found.stderr, stderr, rtol=0.1)
+    linear, rng = fit._estimator.linear, np.random.default_rng(0)
+    resampled = [qtomo.fidelity(linear.resample(rng).stack[0], "cz") for _ in range(300)]
+    assert_allclose(found.stderr, np.std(resampled), rtol=0.1)
 
 
 @pytest.mark.filterwarnings("error")

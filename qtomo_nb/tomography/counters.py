@@ -126,7 +126,10 @@ def fit_counter(source: Counts, levels: int | None, smoothing: float | str) -> C
     law = choose_law(counts, Smoothed(model, 1.0))
     check_totals(counts, model, law)
     gamma = choose_smoothing(model, law.frequencies) if smoothing == "auto" else float(smoothing)
-    note = f"The last level stands for {model.constraint.d_in - 1} photons or more."
+    note = (
+        f"The last level stands for {model.constraint.d_in - 1} photons or more. Error bars of the "
+        "effects hold shot noise, and not the bias of the smoothing."
+    )
     counts = replace(counts, notes=(*counts.notes, note))
     design = Design(counts, law, Smoothed(model, gamma), 0, model, source)
     fit = run_fit(CounterEstimator(Linear(design)), CounterFit)
