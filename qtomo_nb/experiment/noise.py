@@ -106,6 +106,10 @@ class NoiseLaw(ABC):
         """The standard error of the sum of scores times frequencies."""
         return norm(self.scatter(probabilities).T @ scores)
 
+    def one_event(self) -> Coupled:
+        """By column, how one more event in that cell moves the frequencies, if any is counted."""
+        return Coupled(np.zeros(self.values.shape))
+
     @abstractmethod
     def pearson(self, probabilities: Array, possible: Array) -> tuple[Coupled, Coupled]:
         """The weights that make a χ² of residual frequencies, and the R that they assume."""
@@ -203,6 +207,10 @@ class Multinomial(NoiseLaw):
         shots = self.unit
         smoothed = (self._counts + self._with_lost(probabilities.clip(0, None))) / (shots + 1)
         return _root(*self._split(smoothed / shots / (1 - shots / (shots + 1) ** 2)))
+
+    def one_event(self) -> Coupled:
+        step = np.ones(self.values.shape) / self.unit
+        return Coupled(step, -self.frequencies, step) if self.shots is None else Coupled(step)
 
     def stderr(self, scores: Array, probabilities: Array) -> float:
         shots = self.unit[:, 0]

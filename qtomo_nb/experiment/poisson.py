@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from .noise import floored, group_sums
+from .noise import Coupled, floored, group_sums
 from .rates import Exposed
 from ..support.linalg import EPSILON, Array
 
@@ -46,8 +46,11 @@ class Poisson(Exposed):
     def observed_variances(self) -> Array:
         return self.values
 
+    def one_event(self) -> Coupled:
+        return self._through_rates(np.ones(self.values.shape) / self.unit)
+
     def stderr(self, scores: Array, probabilities: Array) -> float:
-        one_click = np.abs(self._through_rates(1 / self.unit).T @ scores).max()
+        one_click = np.abs(self.one_event().T @ scores).max()
         return max(super().stderr(scores, probabilities), float(one_click))
 
     def gain(self, new: Array, old: Array) -> float:
