@@ -33,9 +33,9 @@ def warn_if_noisy(linear: Linear, physical: Array, estimator: str) -> None:
     elif estimator != "shrinkage":
         remedy = "Use estimator='shrinkage', or take more shots"
     warn(
-        f"The estimate is mostly noise, and can be far from the truth: the noise in the linear "
-        f"estimate has eigenvalues {ratio:.1f} times the size of the result. There are too few "
-        f"shots, or the settings barely measure some directions. {remedy}."
+        f"The estimate is mostly noise, and can be far from the truth: the eigenvalues of the "
+        f"noise reach {ratio:.1f} times the estimate's norm. There are too few shots, or the "
+        f"settings barely measure some directions. {remedy}."
     )
 
 # %% ../../nbs/analysis/noise_warning.ipynb #12bd514c

@@ -6,8 +6,6 @@
 __all__ = ['noise_probes', 'noise_variances']
 
 # %% ../../nbs/estimation/noise_size.ipynb #edc0aa24
-from collections.abc import Iterator
-
 import numpy as np
 
 from .linear import Linear
@@ -19,39 +17,40 @@ _SAMPLES = 160  # entries behind each variance, which is then good to 1/√160 =
 _SMALL_STEP = 1e-4  # of the frequencies, so that a reference run responds linearly
 
 
-def _deal(design: Design, piles: int, rng: np.random.Generator) -> tuple[Array, Array]:
-    """A pile and a sign for each value of a run."""
-    shape, choices = design.law.values.shape, design.model.choices
-    places = np.empty(len(choices), dtype=int)
-    places[np.lexsort(choices.T)] = np.arange(len(choices))
-    pile = np.tile(np.arange(piles, dtype=np.uint8), -(-shape[0] * shape[1] // piles))
-    signs = 2 * rng.integers(2, size=shape, dtype=np.int8) - 1
-    return pile[: signs.size].reshape(shape)[places], signs[places]
+def _deal(design: Design, piles: int, rng: np.random.Generator) -> list[Array]:
+    """The noise that each pile brings to the frequencies of a run."""
+    rows, outcomes = shape = design.law.values.shape
+    places = np.empty(rows, dtype=int)
+    places[np.lexsort(design.model.choices.T)] = np.arange(rows)
+    pile = np.tile(np.arange(piles, dtype=np.uint8), -(-rows * outcomes // piles))
+    pile = pile[: rows * outcomes].reshape(shape)[places]
+    signs = (2 * rng.integers(2, size=shape, dtype=np.int8) - 1)[places]
+    # Where the counts are too few to show a variance, take all outcomes as equally likely.
+    root = design.law.scatter(np.full((1, outcomes), 1 / outcomes))
+    return [root @ (signs * (pile == number)) for number in range(piles)]
 
 
-def noise_probes(linear: Linear) -> Iterator[Array]:
+def noise_probes(linear: Linear) -> list[Array]:
     """Stacks whose squares add up to an estimate of the mean square of the noise."""
-    stack, rng = linear.stack, np.random.default_rng(0)
+    stack, rng, probes = linear.stack, np.random.default_rng(0), []
     piles = min(-(-_SAMPLES // stack.shape[-1]), max(run.law.values.size for run in linear.runs))
-    runs = list(
-        zip(linear.scatter(stack), (_deal(r, piles, rng) for r in linear.runs), strict=True)
-    )
-    for number in range(piles):
-        noise = [root @ (signs * (pile == number)) for root, (pile, signs) in runs]
+    for noise in zip(*(_deal(run, piles, rng) for run in linear.runs), strict=True):
         if size := max(map(norm, noise)):
-            yield (linear.shifted(noise, _SMALL_STEP / size) - stack) * (size / _SMALL_STEP)
+            step = _SMALL_STEP / size
+            probes.append((linear.shifted(noise, step) - stack) / step)
+    return probes
 
 # %% ../../nbs/estimation/noise_size.ipynb #7c553562
 _ROUNDING = 1e-16  # the least noise of an entry, so that no later step divides by zero
 
 
-def noise_variances(linear: Linear, values: Array, vectors: Array) -> Array:
-    """The variance v of each eigenvector of `linear.stack`, laid out as its eigenvalues."""
+def noise_variances(probes: list[Array], values: Array, vectors: Array, known: bool) -> Array:
+    """The variance v of each eigenvector. `known` says that the probes have the right scale."""
     size, variances = values.shape[-1], np.zeros(values.shape)
-    for probe in noise_probes(linear):
-        variances += np.sum(np.abs(probe @ vectors) ** 2, axis=1) / size
+    for probe in probes:
+        variances += np.sum(np.abs(probe.astype(vectors.dtype) @ vectors) ** 2, axis=1) / size
     shown = np.sum(np.minimum(values[:, 0], 0) ** 2) / (4 * size)
     claimed = variances[:, 0].sum()
-    if claimed and (linear.unknown_width or shown > claimed):
+    if claimed and (shown > claimed or not known):
         variances *= shown / claimed
     return variances + _ROUNDING**2
