@@ -3,6 +3,7 @@
 from qtomo_nb.support import signals as _signals  # isort: skip  # noqa: F401
 
 from qtomo_nb.analysis.bootstrap import Bootstrap
+from qtomo_nb.analysis.findings import Diagnosis, Finding
 from qtomo_nb.analysis.goodness import GoodnessOfFit
 from qtomo_nb.analysis.unbiased import Measured, UnbiasedFidelity
 from qtomo_nb.data.counts import Counts
@@ -51,6 +52,8 @@ __all__ = [
     "ConventionWarning",
     "ConvergenceWarning",
     "Counts",
+    "Diagnosis",
+    "Finding",
     "Fit",
     "GoodnessOfFit",
     "HIPOptions",

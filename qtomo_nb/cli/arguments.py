@@ -90,6 +90,12 @@ def _add_fit(parser: ArgumentParser) -> None:
         default="projection",
         help="projection (the default), shrinkage (less biased), or maximum likelihood",
     )
+    add(
+        "--rank",
+        type=_auto_or(int),
+        metavar="N",
+        help="with mle, the number of Kraus operators above white noise, or auto",
+    )
     _add_shared(parser)
 
     add = parser.add_argument_group("the experiment").add_argument

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.findings import Diagnosis
 from ..analysis.unbiased import Measured
 from ..data.counts import Counts
 from ..estimation.counters import CounterEstimator, choose_smoothing, fit_silence
@@ -62,6 +63,15 @@ class CounterFit(Fit):
     def efficiency(self) -> Measured:
         """The probability that a single photon is detected."""
         return self._silence[1]
+
+    def diagnose(self, target: Any = None) -> Diagnosis:
+        """The efficiency and the dark count."""
+        if target is not None:
+            raise ValueError("A photon counter is diagnosed by itself: drop the target.")
+        return Diagnosis(
+            figures={"efficiency": self.efficiency, "dark count": self.dark_count},
+            notes=["A photon counter has no error budget."],
+        )
 
     @cached_property
     def _silence(self) -> list[Measured]:

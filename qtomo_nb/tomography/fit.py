@@ -8,7 +8,7 @@ __all__ = ['process_tomography', 'detector_tomography', 'state_tomography']
 # %% ../../nbs/tomography/fit.ipynb #156c0573
 from typing import Any
 
-from ..estimation.estimators import Estimator, check_estimator
+from ..estimation.estimators import Estimator, Rank, check_estimator
 from ..experiment.operators import Operators
 from ..quantum.validation import Dims
 from .counters import fit_counter
@@ -31,6 +31,7 @@ def process_tomography(
     lossy: bool = False,
     incident: float | None = None,
     reference: Any = None,
+    rank: Rank = None,
 ) -> Fit:
     """Estimate a channel from counts.
 
@@ -74,6 +75,9 @@ def process_tomography(
     reference : Counts, path or DataFrame, optional
         The same settings, run with no gate. Its errors of preparation and measurement are divided
         out, and its shot noise joins the error bars. Not for "mle".
+    rank : int or "auto", optional
+        With "mle", fit this many Kraus operators above white noise, or as many as the data
+        support. It suits a good gate and an incomplete design, and has no certificate.
 
     Returns
     -------
@@ -98,7 +102,7 @@ def process_tomography(
         )
     if dims is not None and not ancilla:
         raise ValueError("dims= is for ancilla=True. Otherwise states= and measurements= set them.")
-    check_estimator(estimator)
+    check_estimator(estimator, rank)
     linear = set_up(
         counts,
         "ancilla" if ancilla else "process",
@@ -111,7 +115,7 @@ def process_tomography(
         incident=incident,
         allow_incomplete=allow_incomplete,
     )
-    return run_fit(Estimator(linear, estimator, method), Fit, progress)
+    return run_fit(Estimator(linear, estimator, method, rank), Fit, progress)
 
 # %% ../../nbs/tomography/fit.ipynb #311144c8
 def detector_tomography(
@@ -124,6 +128,7 @@ def detector_tomography(
     progress: bool | None = None,
     levels: int | None = None,
     smoothing: float | str = "auto",
+    rank: Rank = None,
 ) -> Fit:
     """Estimate a detector's POVM from its counts for known probe states.
 
@@ -135,7 +140,7 @@ def detector_tomography(
         a photon counter, a ``mean_photons`` column of laser pulses takes the preparations' place.
     method : str
         The projection's method, as for `project_povm`.
-    estimator, states, allow_incomplete, progress
+    estimator, rank, states, allow_incomplete, progress
         As for `process_tomography`.
     levels : int, optional
         For a photon counter, how many photon numbers to fit, from 0. The last stands for all
@@ -158,7 +163,7 @@ def detector_tomography(
     >>> round(fit.unbiased_fidelity("computational").value, 2)
     0.94
     """
-    check_estimator(estimator)
+    check_estimator(estimator, rank)
     counts = read_kind(counts, "detector")
     if counts.mean_photons is not None:
         if (estimator, method) != ("projection", "exact") or states is not None:
@@ -171,7 +176,7 @@ def detector_tomography(
     if levels is not None or smoothing != "auto":
         raise ValueError("levels= and smoothing= are for counts with a mean_photons column.")
     linear = set_up(counts, "detector", states=states, allow_incomplete=allow_incomplete)
-    return run_fit(Estimator(linear, estimator, method), Fit, progress)
+    return run_fit(Estimator(linear, estimator, method, rank), Fit, progress)
 
 
 def state_tomography(
@@ -185,6 +190,7 @@ def state_tomography(
     progress: bool | None = None,
     lossy: bool = False,
     incident: float | None = None,
+    rank: Rank = None,
 ) -> Fit:
     """Estimate a state from its counts in known measurements.
 
@@ -192,7 +198,7 @@ def state_tomography(
     ----------
     counts : Counts, path or DataFrame
         Counts, intensities or averages, in any form that `read_counts` takes.
-    estimator, method, measurements, readout, allow_incomplete, progress, lossy, incident
+    estimator, rank, method, measurements, readout, allow_incomplete, progress, lossy, incident
         As for `process_tomography`.
 
     Returns
@@ -206,7 +212,7 @@ def state_tomography(
     >>> round(qtomo.fidelity(qtomo.state_tomography(photon).estimate, "zero"), 3)
     0.9
     """
-    check_estimator(estimator)
+    check_estimator(estimator, rank)
     linear = set_up(
         counts,
         "state",
@@ -216,4 +222,4 @@ def state_tomography(
         incident=incident,
         allow_incomplete=allow_incomplete,
     )
-    return run_fit(Estimator(linear, estimator, method), Fit, progress)
+    return run_fit(Estimator(linear, estimator, method, rank), Fit, progress)

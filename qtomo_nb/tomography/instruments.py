@@ -8,7 +8,7 @@ __all__ = ['instrument_tomography']
 # %% ../../nbs/tomography/instruments.ipynb #44f99134
 from typing import Any
 
-from ..estimation.estimators import Estimator, check_estimator
+from ..estimation.estimators import Estimator, Rank, check_estimator
 from ..experiment.operators import Operators
 from .result import Fit, run_fit
 from .setup import set_up
@@ -27,6 +27,7 @@ def instrument_tomography(
     lossy: bool = False,
     incident: float | None = None,
     reference: Any = None,
+    rank: Rank = None,
 ) -> Fit:
     """Estimate a mid-circuit measurement: what it reports, and the state that it leaves.
 
@@ -37,9 +38,10 @@ def instrument_tomography(
         the mid-circuit measurement.
     method : str
         The projection's method, as for `project_instrument`.
-    estimator, states, measurements, readout, allow_incomplete, progress, lossy, incident, reference
-        As for `process_tomography`. `readout` is that of the final measurement, and `reference` is
-        a run without the mid-circuit one.
+    estimator, rank, states, measurements, allow_incomplete, progress, lossy, incident
+        As for `process_tomography`.
+    readout, reference
+        Likewise: the errors of the final measurement, and a run without the mid-circuit one.
 
     Returns
     -------
@@ -54,7 +56,7 @@ def instrument_tomography(
     >>> fit.counts.heralds, round(fit.unbiased_fidelity("computational").value, 2)
     (('0', '1'), 1.0)
     """
-    check_estimator(estimator)
+    check_estimator(estimator, rank)
     linear = set_up(
         counts,
         "instrument",
@@ -66,4 +68,4 @@ def instrument_tomography(
         incident=incident,
         allow_incomplete=allow_incomplete,
     )
-    return run_fit(Estimator(linear, estimator, method), Fit, progress)
+    return run_fit(Estimator(linear, estimator, method, rank), Fit, progress)

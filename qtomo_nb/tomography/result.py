@@ -15,7 +15,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..analysis.bootstrap import Bootstrap, check_shots, resample
+from ..analysis.diagnosis import diagnose
+from ..analysis.findings import Diagnosis
 from ..analysis.goodness import GoodnessOfFit, chi_squared
+from ..analysis.noise_warning import warn_if_biased, warn_if_noisy
 from ..analysis.smooth import smooth_figure
 from ..analysis.statistic import Statistic
 from ..analysis.unbiased import Measured, UnbiasedFidelity, linear_figure
@@ -72,11 +75,17 @@ class Fit:
     converged: bool
     likelihood_gap: float | None
     _estimator: Estimator
+    _rank: int | None = None
 
     @property
     def estimator(self) -> str:
         """The name of the estimator: "projection", "shrinkage" or "mle"."""
         return self._estimator.name
+
+    @property
+    def rank(self) -> int | None:
+        """How many Kraus operators were fitted above white noise. None without ``rank=``."""
+        return self._rank
 
     @property
     def counts(self) -> Counts:
@@ -130,6 +139,7 @@ class Fit:
         result = UnbiasedFidelity(**vars(found))
         if result.note:
             warn(f"No error bar. {result.note}")
+        warn_if_biased(linear, as_stack(self.estimate), self.estimator, weights, result)
         return result
 
     def unbiased(
@@ -162,6 +172,23 @@ class Fit:
         if result.note:
             warn(("No error bar. " if result.stderr is None else "") + result.note)
         return result
+
+    def diagnose(self, target: Any = None) -> Diagnosis:
+        """What is wrong with the device: its significant faults, and a budget of its infidelity.
+
+        Parameters
+        ----------
+        target : object, array_like or str, optional
+            What the device should be, in any form that `fidelity` takes. Without one, or with a
+            distant one, the nearest ideal device is described.
+
+        Examples
+        --------
+        >>> fit = qtomo.process_tomography(qtomo.example("cnot"))
+        >>> round(fit.diagnose("cnot").rotations["ZZ"].value, 1)
+        0.1
+        """
+        return diagnose(self._estimator.linear, as_stack(self.estimate), target)
 
     def goodness_of_fit(self) -> GoodnessOfFit:
         """Test whether the settings agree with each other to within shot noise.
@@ -208,7 +235,7 @@ class Fit:
             Show a progress bar. By default one appears for a long run, if someone is watching.
         """
         statistic = Statistic(statistic)
-        estimator = self._estimator
+        estimator, start = self._estimator, as_stack(self.estimate)
         if reason := estimator.linear.unknown_width:
             raise ValueError(f"No bootstrap. {reason}")
         if self.incomplete:
@@ -219,7 +246,7 @@ class Fit:
             )
         check_shots(min(run.law.fewest_shots for run in estimator.linear.runs))
         return resample(
-            lambda rng: statistic(estimator.refit(rng)),
+            lambda rng: statistic(estimator.refit(rng, start)),
             statistic(self.estimate),
             samples=samples,
             seed=seed,
@@ -250,7 +277,8 @@ def _describe_solver(fit: Fit) -> str:
     if fit.likelihood_gap is not None:
         text = f"maximum likelihood, log-likelihood within {fit.likelihood_gap:.1e} of the maximum"
     elif fit.estimator == "mle":
-        text = "maximum likelihood, with no certificate that the maximum is the global one"
+        above = f" of rank {fit.rank} above white noise" * (fit.rank is not None)
+        text = f"maximum likelihood{above}, with no certificate that the maximum is the global one"
     elif fit.estimator == "shrinkage":
         text = "least squares and shrinkage"
     else:
@@ -298,6 +326,6 @@ def run_fit(estimator: Estimator, result: type[AnyFit], progress: bool | None = 
     linear, projection = estimator.linear, estimator.project(progress) if needed else _NOT_YET
     best = estimator.estimate(progress, projection)
     estimate = projection.value if estimator.name == "projection" else linear.wrap(best.stack)
-    return result(
-        estimate, linear.wrap(linear.stack), projection, best.converged, best.gap, estimator
-    )
+    warn_if_noisy(linear, best.stack, estimator.name)
+    fields = projection, best.converged, best.gap, estimator, best.rank
+    return result(estimate, linear.wrap(linear.stack), *fields)
