@@ -50,7 +50,7 @@ def noise_variances(probes: list[Array], values: Array, vectors: Array, known: b
     for probe in probes:
         variances += np.sum(np.abs(probe.astype(vectors.dtype) @ vectors) ** 2, axis=1) / size
     shown = np.sum(np.minimum(values[:, 0], 0) ** 2) / (4 * size)
-    claimed = variances[:, 0].sum()
+    claimed = np.maximum(variances[:, 0], variances.mean(axis=1)).sum()
     if claimed and (shown > claimed or not known):
         variances *= shown / claimed
     return variances + _ROUNDING**2
