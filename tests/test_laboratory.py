@@ -263,6 +263,20 @@ def test_a_counter_of_the_size_of_a_real_one(tmp_path, capsys):
     assert "Efficiency" in capsys.readouterr().out
 
 
+def test_a_counters_error_bars_agree():
+    counts = qtomo.simulate_counts(
+        COUNTER, shots=10_000, seed=0, mean_photons=np.linspace(0, 3, 30)
+    )
+    fit = qtomo.detector_tomography(counts, levels=9)
+
+    def one_photon(povm):
+        return povm.effects[1, 1, 1].real
+
+    spread = fit.bootstrap(one_photon, samples=60, seed=0).stderr
+    assert_allclose(spread, fit.unbiased(one_photon).stderr, rtol=0.35)
+    assert fit.diagnose().figures["efficiency"] == fit.efficiency
+
+
 def plain(obj=GATE, **options):
     return qtomo.simulate_counts(obj, shots=1000, seed=0, **options)
 

@@ -1,14 +1,16 @@
-"""Released names, arguments and flags keep working. A line may be added here, never changed."""
+"""Released names, arguments and flags keep working. A line may gain options, and none may go."""
 
 import argparse
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 
 import qtomo_nb
 from qtomo_nb.cli.arguments import build_parser
 
 PINNED = Path(__file__).parent / "data" / "public_surface.txt"
+RELEASED = PINNED.with_name("public_surface_0.1.txt")
 
 
 def signature(item):
@@ -42,3 +44,18 @@ def surface():
 
 def test_the_public_surface_is_the_pinned_one():
     assert list(surface()) == PINNED.read_text(encoding="utf-8").splitlines()
+
+
+def parts(line):
+    name, _, parameters = line.partition("(")
+    return name, re.split(r", (?=[\w*])", parameters.removesuffix(")"))
+
+
+def test_every_released_line_still_holds():
+    today = dict(map(parts, surface()))
+    for name, parameters in map(parts, RELEASED.read_text(encoding="utf-8").splitlines()):
+        added = [p for p in today[name] if p not in parameters]
+        assert [p for p in today[name] if p in parameters] == parameters, name
+        if added:  # as options that no released call can reach by position
+            assert all(today[name].index(p) >= today[name].index("*") for p in added), name
+            assert all(p == "*" or "=" in p for p in added), name

@@ -13,7 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.bootstrap import Bootstrap, resample
 from ..analysis.findings import Diagnosis
+from ..analysis.statistic import Statistic
 from ..analysis.unbiased import Measured
 from ..data.counts import Counts
 from ..estimation.counters import CounterEstimator, choose_smoothing, fit_silence
@@ -71,6 +73,12 @@ class CounterFit(Fit):
         return Diagnosis(
             figures={"efficiency": self.efficiency, "dark count": self.dark_count},
             notes=["A photon counter has no error budget."],
+        )
+
+    def _resample(self, statistic: Statistic, **options: Any) -> Bootstrap:
+        estimator = self._estimator
+        return resample(
+            lambda rng: statistic(estimator.refit(rng)), statistic(self.estimate), **options
         )
 
     @cached_property

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..analysis.bootstrap import Bootstrap, check_shots, resample
+from ..analysis.bootstrap import Bootstrap, bootstrap_estimator, check_shots
 from ..analysis.diagnosis import diagnose
 from ..analysis.findings import Diagnosis
 from ..analysis.goodness import GoodnessOfFit, chi_squared
@@ -216,9 +216,8 @@ class Fit:
     ) -> Bootstrap:
         """The uncertainty of any function of the estimate, from fits to resampled counts.
 
-        With "mle", the interval for the fidelity or the purity of a nearly ideal device covers
-        less often than its level says. Intensities and incomplete designs support no bootstrap,
-        and raise `ValueError`.
+        The interval has the estimator's bias taken out, so it need not contain the value. Values of
+        unknown noise and incomplete designs support no bootstrap, and raise `ValueError`.
 
         Parameters
         ----------
@@ -226,16 +225,23 @@ class Fit:
             Takes a `Channel`, `POVM` or `State` and returns a number or an array, as
             ``Channel.ptm`` does.
         samples : int
-            The number of resamples. Each costs one fit.
+            The number of resamples. Each costs one fit, and the interval takes half as many again.
         seed : int or numpy.random.Generator, optional
             Makes the result repeatable, for any `n_jobs`.
         n_jobs : int
             The number of joblib workers, or -1 for all cores.
         progress : bool, optional
             Show a progress bar. By default one appears for a long run, if someone is watching.
+
+        Examples
+        --------
+        >>> mixed = qtomo.State(np.diag([0.8, 0.2]))
+        >>> fit = qtomo.state_tomography(qtomo.simulate_counts(mixed, shots=1000, seed=0))
+        >>> low, high = fit.bootstrap(qtomo.purity, samples=50, seed=0).interval()
+        >>> low < 0.68 < high
+        True
         """
-        statistic = Statistic(statistic)
-        estimator, start = self._estimator, as_stack(self.estimate)
+        checked, estimator = Statistic(statistic), self._estimator
         if reason := estimator.linear.unknown_width:
             raise ValueError(f"No bootstrap. {reason}")
         if self.incomplete:
@@ -245,14 +251,10 @@ class Fit:
                 "unbiased_fidelity, which gives an error bar if the data determine the fidelity."
             )
         check_shots(min(run.law.fewest_shots for run in estimator.linear.runs))
-        return resample(
-            lambda rng: statistic(estimator.refit(rng, start)),
-            statistic(self.estimate),
-            samples=samples,
-            seed=seed,
-            n_jobs=n_jobs,
-            progress=progress,
-        )
+        return self._resample(checked, samples=samples, seed=seed, n_jobs=n_jobs, progress=progress)
+
+    def _resample(self, statistic: Statistic, **options: Any) -> Bootstrap:
+        return bootstrap_estimator(self._estimator, statistic, self.estimate, **options)
 
     def __repr__(self) -> str:
         flags = f", incomplete: {self.missing_parameters} missing" * self.incomplete
@@ -267,7 +269,7 @@ class Fit:
         return f"<table><tbody>{''.join(rows)}</tbody></table>"
 
 
-Fit.projection = _ProjectedOnDemand()  # type: ignore[assignment, misc]
+Fit.projection = _ProjectedOnDemand()  # type: ignore[assignment]
 
 # %% ../../nbs/tomography/result.ipynb #7f78e0c5
 _QUICK_TO_TEST = 50_000  # values; a display must not keep its reader waiting
