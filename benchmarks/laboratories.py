@@ -9,16 +9,20 @@ from scipy.linalg import expm
 from scipy.optimize import brentq
 
 import qtomo_nb as qtomo
-from qtomo_nb.support.linalg import Array, dagger, hermitian_part, polar_part, random_complex
+from qtomo_nb.support.linalg import Array, hermitian_part, polar_part, random_complex
 
 SPAM = 0.1  # the share of white noise in each preparation and measurement, with a reference run
 DETECTOR = qtomo.POVM([np.diag([0.97, 0.08]), np.diag([0.03, 0.92])])
-FILTER = np.array([[0.9, 0.1j], [-0.1j, 0.7]])  # what a lossy gate lets through
+SUCCESS = 0.7  # of a lossy gate
 TARGETS = {
     "x90": qtomo.gate("x90"),
     "random": polar_part(random_complex((2, 2), seed=1)),
     "cnot": qtomo.gate("cnot"),
     "bell": np.eye(2),  # a state of two qubits is the Choi matrix of a gate on one
+}
+_FITS: dict[str, Callable[..., qtomo.Fit]] = {
+    "bell": qtomo.state_tomography,
+    "detector": qtomo.detector_tomography,
 }
 
 
@@ -37,11 +41,22 @@ def _noisy(unitary: Array, noise: str, strength: float) -> Array:
     return choi
 
 
-def noisy_gate(unitary: Array, noise: str, fidelity: float) -> qtomo.Channel:
-    def excess(strength: float) -> float:
-        return qtomo.fidelity(qtomo.Channel(_noisy(unitary, noise, strength)), unitary) - fidelity
+def _tuned(make: Callable[[float], Any], target: Any, fidelity: float) -> Any:
+    return make(brentq(lambda strength: qtomo.fidelity(make(strength), target) - fidelity, 0, 0.9))
 
-    return qtomo.Channel(_noisy(unitary, noise, brentq(excess, 0, 0.9)))
+
+def noisy_gate(unitary: Array, noise: str, fidelity: float) -> Any:
+    return _tuned(lambda x: qtomo.Channel(_noisy(unitary, noise, x)), unitary, fidelity)
+
+
+def noisy_detector(noise: str, fidelity: float) -> Any:
+    """An ideal measurement of a qubit, after a noisy wait."""
+
+    def make(strength: float) -> qtomo.POVM:
+        choi = _noisy(np.eye(2), noise, strength)
+        return qtomo.POVM([2 * choi[k : k + 2, k : k + 2].T for k in (0, 2)])
+
+    return _tuned(make, "computational", fidelity)
 
 
 def _faded(channel: qtomo.Channel) -> qtomo.Channel:
@@ -62,13 +77,12 @@ class Laboratory:
     shots: int = 1000
 
     def truth(self) -> Any:
+        if self.target == "detector":
+            return noisy_detector(self.noise, self.fidelity)
         gate = noisy_gate(TARGETS[self.target], self.noise, self.fidelity)
         if self.target == "bell":
             return qtomo.State(gate.choi)
-        if self.setup != "lossy":
-            return gate
-        before = np.kron(np.eye(2), FILTER.T)
-        return qtomo.Channel(before @ gate.choi @ dagger(before))
+        return qtomo.Channel(gate.choi * (SUCCESS if self.setup == "lossy" else 1))
 
     def run(self, truth: Any, rng: np.random.Generator) -> Callable[..., qtomo.Fit]:
         """Do the experiment once. The result fits its counts, given the estimator's options."""
@@ -81,12 +95,20 @@ class Laboratory:
             design["averages"] = True
         elif self.setup == "lossy":
             design["lossy"] = options["lossy"] = True
+        elif self.setup == "relative":
+            design |= {"projectors": "HVDARL", "lossy": True}
+            options["lossy"] = True
         elif self.setup == "reference":
             idle = qtomo.Channel.from_unitary(np.eye(truth.dims[0]))
-            truth, options["reference"] = _faded(truth), qtomo.simulate_counts(_faded(idle), **design)
+            truth, options["reference"] = (
+                _faded(truth),
+                qtomo.simulate_counts(_faded(idle), **design),
+            )
         elif self.setup == "readout":
-            options["readout"] = qtomo.detector_tomography(qtomo.simulate_counts(DETECTOR, **design))
+            options["readout"] = qtomo.detector_tomography(
+                qtomo.simulate_counts(DETECTOR, **design)
+            )
             design["readout"] = DETECTOR
         counts = qtomo.simulate_counts(truth, **design)
-        fit = qtomo.state_tomography if self.target == "bell" else qtomo.process_tomography
+        fit = _FITS.get(self.target, qtomo.process_tomography)
         return lambda **estimator: fit(counts, **options, **estimator)

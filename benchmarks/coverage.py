@@ -1,0 +1,148 @@
+"""How often each 95% interval holds the truth, and how wide it is.
+
+`python -m benchmarks coverage` rewrites `qtomo_nb/results/coverage.csv`, which
+`nbs/reference/coverage.ipynb` shows. Everything is seeded. Finished cells wait in
+`build/coverage/` until all are done, so a run that was stopped goes on where it was.
+"""
+
+import json
+import shutil
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, astuple, dataclass
+from typing import Any
+
+import numpy as np
+
+import qtomo_nb as qtomo
+from benchmarks.laboratories import TARGETS, Laboratory
+from benchmarks.results import ROOT, Row, save
+from qtomo_nb.quantum.metrics import fidelity_weights
+from qtomo_nb.quantum.objects import as_stack
+from qtomo_nb.support.files import write_file
+from qtomo_nb.support.linalg import Array, dagger, inner, norm, trace_output
+
+EXPERIMENTS = 200
+PARTIAL = ROOT / "build" / "coverage"
+ESTIMATORS: dict[str, dict[str, Any]] = {
+    "projection": {},
+    "shrinkage": {"estimator": "shrinkage"},
+    "mle": {"estimator": "mle"},
+    "rank auto": {"estimator": "mle", "rank": "auto"},
+    "rank 1": {"estimator": "mle", "rank": 1},
+}
+
+
+def qubit_diamond_norm(difference: Array, steps: int = 5) -> float:
+    """A quick lower bound, from a few steps of a power iteration on the input state."""
+    probe = np.eye(2) / np.sqrt(2)
+    for _ in range(steps):
+        once = (difference.reshape(8, 2) @ probe).reshape(4, 4)
+        values, vectors = np.linalg.eigh((dagger(once).reshape(8, 2) @ probe).reshape(4, 4))
+        probe = trace_output(once @ (vectors * np.sign(values)) @ dagger(vectors), 2, 2)
+        probe /= norm(probe) or 1
+    return 2 * float(np.abs(values).sum())
+
+
+def target_of(lab: Laboratory) -> Any:
+    return {"bell": "bell", "detector": "computational"}.get(lab.target, TARGETS.get(lab.target))
+
+
+def statistics(lab: Laboratory, slow: bool = True) -> dict[str, Callable[[Any], Any]]:
+    """What is asked of this device. The matrix entries come last."""
+    weights = fidelity_weights(lab.truth(), target_of(lab))
+    lossy = lab.setup in ("lossy", "relative")
+
+    def fidelity(obj: Any) -> float:
+        return inner(weights, as_stack(obj)) / (np.trace(obj.choi).real if lossy else 1)
+
+    found: dict[str, Callable[[Any], Any]] = {"fidelity": fidelity, "purity": qtomo.purity}
+    if lab.target == "bell":
+        found["concurrence"] = qtomo.concurrence
+    elif lossy:
+        found["success"] = qtomo.success_probability
+    elif slow and lab.target == "cnot":
+        found["diamond"] = lambda channel: qtomo.diamond_distance(channel, TARGETS["cnot"])
+    elif slow and lab.target != "detector":
+        found["diamond"] = lambda channel: qubit_diamond_norm(channel.choi - weights[0])
+    upper = np.triu_indices(weights.shape[-1])
+    return found | {"entries": lambda obj: as_stack(obj)[0][upper].real}
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One kind of interval in one laboratory. `samples` is the option of that name."""
+
+    lab: Laboratory
+    method: str
+    samples: int | None = None
+    diamond: bool = True
+
+    def intervals(self, fits: Any, statistic: Any, seed: int) -> dict[str, Any]:
+        """By name, the value and the two ends that one experiment gives."""
+        if self.method == "unbiased_fidelity":
+            results = {self.method: fits().unbiased_fidelity(target_of(self.lab))}
+        elif self.method == "unbiased":
+            results = {self.method: fits().unbiased(statistic, samples=self.samples)}
+        else:
+            fit = fits(**ESTIMATORS[self.method])
+            result = fit.bootstrap(statistic, samples=self.samples or 2, seed=seed, progress=False)
+            results = {self.method: result}
+            if self.samples:
+                results[f"{self.method}, resamples alone"] = qtomo.Bootstrap(
+                    result.value, result.samples
+                )
+        return {name: (found.value, *found.interval()) for name, found in results.items()}
+
+    def rows(self, experiments: int = EXPERIMENTS) -> Iterator[Row]:
+        truth, named = self.lab.truth(), statistics(self.lab, self.diamond)
+        if self.method == "unbiased_fidelity":
+            named = {"fidelity": named["fidelity"]}
+
+        def statistic(obj: Any) -> Array:
+            return np.hstack([function(obj) for function in named.values()])
+
+        rng, runs = np.random.default_rng(list(repr(astuple(self.lab)).encode())), []
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # an interval is judged even if it came with a warning
+            for seed in range(experiments):
+                runs.append(self.intervals(self.lab.run(truth, rng), statistic, seed))
+        true = statistic(truth)
+        for method in runs[0]:
+            found = np.reshape([run[method] for run in runs], (experiments, 3, -1))
+            value, low, high = found.swapaxes(0, 1)
+            covered = (low <= true + 1e-12) & (true - 1e-12 <= high)
+            for number, name in enumerate(named):
+                own = np.s_[:, number : None if name == "entries" else number + 1]
+                yield asdict(self.lab) | {
+                    "method": method,
+                    "samples": self.samples,
+                    "statistic": name,
+                    "experiments": experiments,
+                    "coverage": covered[own].mean(),
+                    "width": (high - low)[own].mean(),
+                    "bias": np.abs((value - true)[own].mean(axis=0)).mean(),
+                    "scatter": value[own].std(axis=0, ddof=1).mean(),
+                }
+
+
+def cells() -> Iterator[Cell]:
+    yield from ()
+
+
+def resumed(cell: Cell) -> list[Row]:
+    """The rows of a cell, from an earlier run if it got that far."""
+    path = PARTIAL / f"{' '.join(map(str, (*astuple(cell.lab), cell.method, cell.samples)))}.json"
+    if not path.exists():
+        PARTIAL.mkdir(parents=True, exist_ok=True)
+        write_file(path, json.dumps(list(cell.rows())))
+    rows: list[Row] = json.loads(path.read_text())
+    return rows
+
+
+def measure() -> None:
+    save("coverage", (row for cell in cells() for row in resumed(cell)))
+    shutil.rmtree(PARTIAL)
+
+
+PARTS = {"coverage": measure}
