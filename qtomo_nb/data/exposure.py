@@ -10,7 +10,7 @@ import numpy as np
 
 from .counts import Cells
 from .data_rows import Remarks
-from .headers import in_hertz, in_seconds
+from .headers import in_hertz, in_seconds, is_delay
 from .numerals import read_numbers, refuse_cell
 from .roles import Layout
 from ..support.linalg import Array
@@ -109,6 +109,8 @@ def find_exposure(
 ) -> Layout:
     """Give the role of the time to the first column that holds exposures."""
     for index in layout.candidates("time"):
+        if is_delay(layout.table.header[index]):
+            continue
         name, times = layout.table.quote([index]), layout.numbers(index)
         times = None if times is None else fill_blanks(times, cells)
         if times is not None and not np.isnan(times).any():
@@ -201,4 +203,5 @@ def background(
         for index in singles
     )
     width = _window(layout, cells, remarks) if window is None else window
-    return first * second * width / (1 if time is None else time)
+    accidentals: Array = first * second * width / (1 if time is None else time)
+    return accidentals

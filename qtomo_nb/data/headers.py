@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['SYNONYMS', 'HINTS', 'HINTED', 'RUN_WORDS', 'LABEL_ROLES', 'BASIS_OF', 'plain', 'words', 'claims', 'claimants',
-           'unit_kind', 'in_seconds', 'in_hertz', 'marks_repeats', 'is_aside', 'qubit_columns', 'outcome_columns',
-           'bases_spanned', 'state_columns', 'pauli_columns', 'corner_roles', 'header_score']
+           'unit_kind', 'in_seconds', 'is_delay', 'in_hertz', 'marks_repeats', 'is_aside', 'qubit_columns',
+           'outcome_columns', 'bases_spanned', 'state_columns', 'pauli_columns', 'corner_roles', 'header_score']
 
 # %% ../../nbs/data/headers.ipynb #30a4040b
 import re
@@ -124,7 +124,7 @@ def claimants(header: Sequence[str], role: str) -> list[int]:
 _KINDS = {
     "percent": r"%|\b(percent|percentage|pct)\b",
     "rate": r"\b([km]?hz|[km]?cps|rates?|per (s|sec|second))\b",
-    "intensity": r"\b([mμunp]?[wv]|[mμunp]a|dbm|power|voltage|volts?|signal|a u|arb)\b",
+    "intensity": r" ([mμunp]?[wv]|[mμunp]a|dbm|a u|arb)\b|\b(power|voltage|volts?)\b",
     "probability": r"\b(p|probs?|probabilit\w+|pop|populations?|fractions?|proportions?)\b",
 }
 _SECONDS = {"ps": 1e-12, "ns": 1e-9, "us": 1e-6, "μs": 1e-6, "ms": 1e-3, "s": 1, "min": 60}
@@ -132,7 +132,7 @@ _HERTZ = {"khz": 1e3, "kcps": 1e3, "mhz": 1e6, "mcps": 1e6}
 RUN_WORDS = r"run|repeat|repetition|rep|replicate|trial|iteration|batch|block|round|sweep|scan|day"
 _REPEATS = re.compile(
     rf"({RUN_WORDS}|job|shot|event|row|unnamed)?(id|no|nr|num|number|index|idx|\d+)?"
-    r"|order|seed|(date|start|end|elapsed|wall|unix)?(time)?(stamp)?|clock|elapsed"
+    r"|order|seed|key|date|clock|elapsed|(date|start|end|elapsed|wall|unix)?(time|(time)?stamp)"
 )
 
 
@@ -149,13 +149,22 @@ def in_seconds(name: str) -> float | None:
     return _SECONDS.get("".join(words(name)[1:][-1:]))
 
 
+def is_delay(name: str) -> bool:
+    """Whether a time is too short for an exposure or a clock, like the length of a pulse."""
+    return (in_seconds(name) or 1) < 1e-3
+
+
 def in_hertz(name: str) -> float | None:
     """The unit of a rate, if the name is one's."""
     return _HERTZ.get(words(name)[-1], 1) if unit_kind(name) == "rate" else None
 
 
 def marks_repeats(name: str) -> bool:
-    return bool(_REPEATS.fullmatch(plain(name))) and plain(name) not in ("", "number")
+    return (
+        bool(_REPEATS.fullmatch(plain(name)))
+        and plain(name) not in ("", "number")
+        and not is_delay(name)
+    )
 
 
 def is_aside(name: str) -> bool:
@@ -191,7 +200,8 @@ def qubit_columns(header: Sequence[str]) -> dict[str, list[int]]:
     return {
         role: [index for _, index in sorted(group)]
         for role, group in places.items()
-        if len(dict(group)) == len(group) > (0 if role else 1)
+        if len(dict(group)) == len(group)
+        and (role or {0, 1} <= dict(group).keys() or {1, 2} <= dict(group).keys())
     }
 
 # %% ../../nbs/data/headers.ipynb #f9b3c911

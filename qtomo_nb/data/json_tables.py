@@ -83,7 +83,8 @@ def _records(
                 len(found := list(filter(None, (_records(item, score, True) for item in group))))
                 == 1
             ):
-                return found[0]
+                shots = {key: n for key, n in data.items() if claims(key).get("shots") in (0, 1)}
+                return [shots | record for record in found[0]]
     if all(isinstance(item, int | float) for item in data.values()):
         paulis = all(re.fullmatch("[IXYZ]+", key) for key in data)
         known = len(data) > 1 and (paulis or bases_spanned(data))
@@ -93,8 +94,8 @@ def _records(
     if not all(_is_histogram(item) for item in data.values()):
         return None
     data = {key: _histogram(item) for key, item in data.items()}
-    if all(score(list(item)) > 1 for item in data.values()):
-        return list(data.values())
+    if all(score(list(item)) > 1 and not bases_spanned(item) for item in data.values()):
+        return [{"key": key} | item for key, item in data.items()]
     inner = [(key, name, item) for key, items in data.items() for name, item in items.items()]
     if all(_is_histogram(item) for _, _, item in inner):
         return [{"preparation": p, "measurement": m, "count": item} for p, m, item in inner]

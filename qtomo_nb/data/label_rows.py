@@ -79,14 +79,12 @@ def outputs_are_states(layout: Layout) -> bool:
 def _without_outcomes(rows: Rows, layout: Layout) -> None:
     measured = rows.columns.get("measurement")
     labels = [unprotect(label) for label in measured.labels] if measured else []
+    averages = layout.has("expectation") or layout.best("expectation")
+    bases = find_dialect(labels, "measurement")[1]
     if measured and are_paulis(labels):
         rows.rename("measurement", [re.sub("[^IXYZ]", "", label.upper()) for label in labels])
         rows.columns["outcome"] = Coded.constant(f"[{EXPECTATION}]", len(measured.codes))
-    elif (
-        measured
-        and (built_in(labels, "preparation") or not find_dialect(labels, "measurement")[1])
-        and not (layout.has("expectation") or layout.best("expectation"))
-    ):
+    elif measured and not averages and (built_in(labels, "preparation") or not bases):
         rows.columns["projection"] = rows.columns.pop("measurement")
     else:
         raise ValueError(

@@ -8,7 +8,7 @@ __all__ = ['SPELLINGS', 'SEPARATORS', 'DIALECTS', 'Dialect', 'Token', 'cuts', 'f
 # %% ../../nbs/data/labels.ipynb #c1656d91
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from .counts import CLICK, Column, Counts, describe_label, label_columns
@@ -146,12 +146,15 @@ def cuts(
     return [cut for cut in best.get(len(label), (0, []))[1] if cut]
 
 
+_cached_cuts = lru_cache(maxsize=2**14)(cuts)  # the 6⁵ preparations of five qubits fit
+
+
 def _cut_all(
     labels: Iterable[str], column: Column, vocabulary: Collection[str], dialect: str
 ) -> list[tuple[Token, ...]] | None:
-    split = []
+    split, own = [], tuple(vocabulary)
     for label in labels:
-        if len(found := cuts(label, column, vocabulary, dialect)) != 1:
+        if len(found := _cached_cuts(label, column, own, dialect)) != 1:
             return None
         split.append(found[0])
     return split

@@ -64,7 +64,7 @@ def numbers_in(table: Table, index: int, decimal: str | None) -> Array | None:
     """A column's likeliest numbers, with NaN for an empty cell, or None if it holds text."""
     column = table.columns[index]
     numbers = _readings(table, index, decimal)[0]
-    missing = np.flatnonzero(~np.isfinite(numbers))
+    missing = np.flatnonzero(~np.isfinite(numbers)).tolist()
     if len(missing) == len(numbers) or not all(is_blank(column.labels[k]) for k in missing):
         return None
     return numbers[column.codes]
@@ -88,7 +88,7 @@ def read_numbers(
     bad = ~np.isfinite(numbers)
     unclear = ~bad & np.isfinite(other) & (numbers != other)
     if blank is not None:
-        empty = [k for k in np.flatnonzero(bad) if is_blank(column.labels[k])]
+        empty = [k for k in np.flatnonzero(bad).tolist() if is_blank(column.labels[k])]
         numbers[empty], bad[empty] = blank, False
     if bad.any():
         cause = (

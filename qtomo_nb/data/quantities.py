@@ -78,23 +78,23 @@ _FEWEST_SHOTS = 10  # a smaller N beside probabilities is more likely the number
 _SHOT_NOISE = 1.2  # errors up to this many times √n say no more than the counts n do
 
 
+def _could_be_shots(column: Candidate, values: Array, kind: str) -> bool:
+    cells = column.cells
+    if not column.whole or column.counts_rows or column.numbers.min() < _FEWEST_SHOTS:
+        return False
+    if kind == "shot" or not (column.constant or cells.shape[2] == 1):
+        return False
+    runs_filled = cells.totals(values / column.numbers) / cells.listings.max(axis=1)
+    return kind != "count" or (is_whole(values) and bool(runs_filled.max() <= 1 + 1e-9))
+
+
 def _find_shots(layout: Layout, values: Array, kind: str, cells: Cells) -> Layout:
-    for index in layout.candidates("shots"):
-        if (numbers := layout.numbers(index)) is None or kind in ("rate", "intensity"):
+    for index in [] if kind in ("rate", "intensity") else layout.candidates("shots"):
+        numbers = layout.numbers(index)
+        if numbers is None or (kind == "shot" and np.all(numbers == 1)):
             continue
-        numbers = fill_blanks(numbers, cells)
-        if layout.rank(index, "shots") < HINTED:
-            return layout.with_role("shots", index)
-        column = Candidate(index, numbers, layout, cells)
-        if not column.whole or column.counts_rows or not (column.constant or cells.shape[2] == 1):
-            continue
-        if kind == "count":
-            fits = is_whole(values) and np.all(
-                cells.totals(values / np.maximum(numbers, 1)) <= cells.listings.max(axis=1) + 1e-9
-            )
-        else:
-            fits = kind != "shot"
-        if fits and numbers.min() >= _FEWEST_SHOTS:
+        column = Candidate(index, fill_blanks(numbers, cells), layout, cells)
+        if layout.rank(index, "shots") < HINTED or _could_be_shots(column, values, kind):
             return layout.with_role("shots", index)
     return layout
 
@@ -103,13 +103,11 @@ def _find_others(layout: Layout, values: Array, kind: str, trusted: bool) -> Lay
     table = layout.table
     for role in "accidentals", "window", "stderr", "singles":
         found = layout.candidates(role) if role == "singles" else layout.best(role)
-        found = [index for index in found if layout.numbers(index) is not None]
-        if role == "stderr" and kind in ("count", "shot") and is_whole(values) and not trusted:
-            noise = np.sqrt(np.maximum(values, 1))
-            errors = {index: np.nan_to_num(layout.numbers(index)) for index in found}  # type: ignore[arg-type]
-            found = [
-                i for i in found if kind == "count" and np.median(errors[i] / noise) > _SHOT_NOISE
-            ]
+        numbers = {i: column for i in found if (column := layout.numbers(i)) is not None}
+        found = list(numbers)
+        if role == "stderr" and found and kind in ("count", "shot") and is_whole(values):
+            least = 0 if trusted else _SHOT_NOISE * np.sqrt(np.maximum(values, 1))
+            found = [i for i in found if kind == "count" and np.mean(numbers[i] >= least) > 0.5]
         if len(found) > 1 and role != "singles":
             raise ValueError(
                 f"{table.name}: the columns {table.quote(found)} could each hold the {role}. "
@@ -158,8 +156,8 @@ def quantify(
     else:
         values = np.ones(len(table.lines))
     layout = _find_others(_find_shots(layout, values, kind, cells), values, kind, trusted)
-    if kind == "rate":  # whatever the time, a rate is the same
-        layout = _steady_exposure(layout, values, cells, remarks)
+    if kind == "rate":  # rates do not grow with their exposure, so they are no evidence for it
+        layout = find_exposure(layout, np.zeros_like(values), cells, False, remarks)
     elif kind == "count" or trusted:
         layout = find_exposure(layout, values, cells, trusted, remarks)
     extras = {r: read_positive(layout, r, cells) for r in ("shots", "stderr") if layout.has(r)}
@@ -185,11 +183,6 @@ def quantify(
     if role:
         _check_range(layout, readings, cells)
     return layout, readings
-
-
-def _steady_exposure(layout: Layout, rates: Array, cells: Cells, remarks: Remarks) -> Layout:
-    """Rates cannot show that a time is an exposure, so we go by the times alone."""
-    return find_exposure(layout, np.zeros_like(rates), cells, False, remarks)
 
 # %% ../../nbs/data/quantities.ipynb #b247adcd
 _COARSEST = 0.005  # 0.5 and 0.25 are exact, not printed with few digits

@@ -106,7 +106,7 @@ def _blank_outcomes(layout: Layout, cells: Cells) -> list[str]:
     """The outcomes whose column of a wide table is empty."""
     if layout.table.across is None:
         return []
-    filled = cells.added(~layout.table.columns[-1].where(is_blank)).any(axis=0)
+    filled = cells.added(~layout.table.columns[-1].where(is_blank)).sum(axis=0)
     return [name for name, found in zip(cells.fields["outcomes"], filled, strict=True) if not found]
 
 
@@ -121,13 +121,11 @@ def _note_unused(layout: Layout, repeats: str, remarks: Remarks) -> None:
 
 
 def _origins(rows: Rows) -> dict[tuple[str, str], str]:
-    origins = {}
-    for role, column in rows.columns.items():
-        first = np.full(len(column.labels), len(column.codes))
-        np.minimum.at(first, column.codes, np.arange(len(column.codes)))
-        for label, row in zip(column.labels, first.tolist(), strict=True):
-            origins[role, label] = rows.place(row)
-    return origins
+    return {
+        (role, label): rows.place(row)
+        for role, column in rows.columns.items()
+        for label, row in zip(column.labels, column.first_rows().tolist(), strict=True)
+    }
 
 
 def _is_ours(table: Table) -> bool:

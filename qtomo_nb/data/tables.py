@@ -103,8 +103,13 @@ def _fit(row: list[str], width: int, place: str) -> list[str]:
 def stack(columns: Sequence[Coded]) -> Coded:
     """The columns one under another."""
     index: dict[str, int] = defaultdict(count().__next__)
-    codes = [np.array([index[label] for label in c.labels], np.int32)[c.codes] for c in columns]
-    return Coded(list(index), np.concatenate(codes))
+    maps = [[index[label] for label in column.labels] for column in columns]
+    dtype = np.int16 if len(index) < 2**15 else np.int32  # fresh memory is much of a read's time
+    codes, start = np.empty(sum(len(column.codes) for column in columns), dtype), 0
+    for column, recoded in zip(columns, maps, strict=True):
+        codes[start : start + len(column.codes)] = np.array(recoded, dtype).take(column.codes)
+        start += len(column.codes)
+    return Coded(list(index), codes)
 
 
 def melt(

@@ -43,8 +43,11 @@ def read_limited(source: StrPath | IO[Any]) -> tuple[str, bytes]:
         with user_path(source).open("rb") as stream:
             return read_limited(stream)
     name, blocks = Path(str(getattr(source, "name", "the input"))).name, io.BytesIO()
+    size = 0
     with suppress(AttributeError, OSError):  # a stream in memory has no file number
-        check_size(os.fstat(source.fileno()).st_size, name)
+        check_size(size := os.fstat(source.fileno()).st_size, name)
+    if size and isinstance(source, io.BufferedReader):
+        return name, source.read()
     while block := source.read(2**24):  # a pipe does not tell its size
         blocks.write(block.encode() if isinstance(block, str) else block)
         check_size(blocks.tell(), name)
@@ -78,7 +81,8 @@ def open_text(data: bytes, name: str, encoding: str | None = None) -> tuple[IO[s
     candidates = _candidates(data, encoding)
     for candidate in candidates:
         try:
-            if "\0" in data.decode(candidate):
+            simple = candidate == "utf-8" and data.isascii()  # then there is nothing to decode
+            if b"\0" in data if simple else "\0" in data.decode(candidate):
                 raise ValueError(f"{name} is not a text file, or is damaged: it holds zero bytes.")
         except LookupError:
             raise ValueError(f"Unknown encoding {encoding!r}. An example is 'cp1251'.") from None

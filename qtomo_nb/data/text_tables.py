@@ -11,7 +11,7 @@ import io
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -43,8 +43,30 @@ def _rows(name: str, lines: Iterable[str], end: int, separator: str) -> Iterator
         raise ValueError(f"{name}, line {end + 1}: check the quotation marks ({error}).") from None
 
 
-def _regular_block(text: str, width: int, separator: str) -> list[Coded] | None:
-    """The columns of a block in which each line is one row, or None."""
+_WORD, _TEXT = np.dtype("S8"), np.dtype(object)  # a cell as eight bytes, or as a string
+
+
+def _coded(cells: Any, dtype: np.dtype[Any]) -> Coded | None:
+    """A column that pandas read, or None if a cell may have been cut short."""
+    import pandas as pd
+
+    if dtype != _WORD:
+        codes, labels = pd.factorize(cells)
+        return Coded(labels.tolist(), codes.astype(np.min_scalar_type(len(labels))))
+    codes, distinct = pd.factorize(np.ascontiguousarray(cells, _WORD).view(np.uint64))
+    words = distinct.view(_WORD).tolist()
+    if max(map(len, words)) == distinct.itemsize:
+        return None
+    return Coded(
+        b"\0".join(words).decode().split("\0"), codes.astype(np.min_scalar_type(len(words)))
+    )
+
+
+def _regular_block(text: str, dtypes: list[Any], separator: str) -> list[Coded] | None:
+    """The columns of a block in which each line is one row, or None.
+
+    A column that turns out to have long cells is marked so in `dtypes`.
+    """
     import pandas as pd
 
     quoted = '"' in text
@@ -55,7 +77,7 @@ def _regular_block(text: str, width: int, separator: str) -> list[Coded] | None:
             io.BytesIO(text.encode()),
             sep=separator,
             header=None,
-            dtype="category",
+            dtype=dict(enumerate(dtypes)),
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
@@ -63,16 +85,20 @@ def _regular_block(text: str, width: int, separator: str) -> list[Coded] | None:
         )
     except ValueError:
         return None
-    if frame.shape[1] != width or (quoted and len(frame) != _count_lines(text)):
+    if frame.shape[1] != len(dtypes) or (quoted and len(frame) != _count_lines(text)):
         return None
-    return [Coded(c.cat.categories.tolist(), c.array.codes) for _, c in frame.items()]
+    columns = [_coded(frame[index], dtype) for index, dtype in enumerate(dtypes)]
+    if all(columns):
+        return list(filter(None, columns))
+    dtypes[:] = [kind if found else _TEXT for kind, found in zip(dtypes, columns, strict=True)]
+    return _regular_block(text, dtypes, separator)
 
 
 def _count_lines(text: str) -> int:
     return text.count("\n") + (not text.endswith("\n"))
 
 # %% ../../nbs/data/text_tables.ipynb #8c33ad8d
-_BLOCK = 2**21  # characters: about what the processor's cache holds, once they are parsed
+_BLOCK = 2**22  # characters: smaller blocks pay for more calls, and larger ones for fresh memory
 _SHORT = 2**19  # below this, importing pandas takes longer than it saves
 
 
@@ -80,8 +106,9 @@ def _blocks(
     name: str, header: list[str], text: str, stream: IO[str], end: int, separator: str
 ) -> Iterator[Table]:
     """The rows of `text`, which follows line `end`, and then of `stream`."""
+    dtypes = [_WORD] * len(header)
     while text := text + stream.read(_BLOCK) + stream.readline():
-        columns = _regular_block(text, len(header), separator) if len(text) > _SHORT else None
+        columns = _regular_block(text, dtypes, separator) if len(text) > _SHORT else None
         if columns is not None:
             lines = np.arange(end + 1, end + 1 + len(columns[0].codes), dtype=np.int32)
             yield Table(name, header, columns, lines)

@@ -31,7 +31,7 @@ from ..support.linalg import Array
 # %% ../../nbs/data/totals.ipynb #58a165d0
 def _stated_shots(cells: Cells, readings: Readings, runs: Runs | None) -> Array:
     shots = readings.extras["shots"]
-    by_herald = cells.added(shots).max(axis=1).reshape(cells.shape[:2])
+    by_herald: Array = cells.added(shots).max(axis=1).reshape(cells.shape[:2])
     if not cells.repeated and cells.shape[1] == 1:
         return by_herald.ravel()
     once = np.zeros(cells.shape[0])
@@ -48,7 +48,7 @@ def _stated_shots(cells: Cells, readings: Readings, runs: Runs | None) -> Array:
 _RARE = 20  # an outcome with this mean count is absent from a run less than once in 10⁸
 
 
-def _describe(cells: Cells, marked: Array, projected: bool) -> str:
+def _describe(cells: Cells, marked: Array) -> str:
     row, outcome = divmod(int(marked.argmax()), cells.shape[2])
     fields, (prepared, measured) = cells.fields, cells.fields["settings"][row]
     parts = [f"preparation {fields['preparations'][prepared]!r}"] if fields["preparations"] else []
@@ -72,19 +72,15 @@ def _even_out(
             fields[name] = fields[name] / runs
     if not uneven or readings.kind in ("shot", "expectation"):
         return
-    first = _describe(
-        cells,
-        (listings == most) & (fewer.any(axis=1, keepdims=True) | (cells.shape[2] == 1)),
-        projected,
-    )
     if projected:
         if "time" not in fields and "shots" not in fields:
             if readings.kind == "count":
                 fields["time"] = np.maximum(listings, 1.0)
+            beside_fewer = fewer.any(axis=1, keepdims=True) | (cells.shape[2] == 1)
             remarks.warnings.append(
-                f"Some projectors are listed more often than others, such as the one of {first}. "
-                "Each row was taken as one exposure of the same length. A column named 'time' "
-                "would confirm or change that."
+                "Some projectors are listed more often than others, such as that of "
+                f"{_describe(cells, (listings == most) & beside_fewer)}. Each row was taken as one "
+                "exposure of the same length. A column named 'time' would confirm or change that."
             )
         return
     counted = readings.kind == "count" and is_whole(fields["values"])
@@ -96,7 +92,7 @@ def _even_out(
     elif common.any():
         remarks.warnings.append(
             f"Some outcomes are listed less often than the others of their setting, such as "
-            f"{_describe(cells, common, projected)}. The rows were added as they stand. If each is "
+            f"{_describe(cells, common)}. The rows were added as they stand. If each is "
             "one exposure, say so with a column named 'time'."
         )
 
@@ -170,6 +166,9 @@ def _with_remainder(counts: Counts, outcome: str, rest: Array) -> Counts:
     return replace(counts, outcomes=tuple(outcomes), _remainder=outcome, **changes)
 
 # %% ../../nbs/data/totals.ipynb #0e0cbe73
+_MITIGATED = 0.1  # the part by which a mitigated value alone may pass its total
+
+
 def settle_totals(
     counts: Counts, rounding: float, blank: Collection[str], remarks: Remarks
 ) -> Counts:
@@ -188,7 +187,7 @@ def settle_totals(
     stated = np.ones_like(totals) if counts.shots is None else counts.shots
     slack = stated * (rounding * min(size, 2 * math.sqrt(size)) + 1e-9)
     rest, missing = stated - totals, None if lone else _missing_outcome(counts, blank)
-    mitigated = 0 if is_whole(counts.values) or not (missing or lone) else 0.1 * stated
+    mitigated = 0 if is_whole(counts.values) or not (missing or lone) else _MITIGATED * stated
     if np.any(excess := -rest > slack + mitigated):
         row = int(excess.argmax())
         remarks.warnings.append(
@@ -196,12 +195,10 @@ def settle_totals(
             f"first, to {totals[row]:.6g} and not {stated[row]:.6g}. Each setting was normalised "
             "by its own sum. Check the values and the shots, or pass columns={'shots': None}."
         )
-        noisy = counts.shots is not None and not is_whole(counts.values)
-        return replace(
-            counts,
-            shots=np.maximum(totals, stated) if noisy and lone else totals if noisy else None,
-            _total=None,
-        )
+        shots = None  # but values that are not whole need some shots to keep their error bars
+        if counts.shots is not None and not is_whole(counts.values):
+            shots = np.maximum(totals, stated) if lone else totals
+        return replace(counts, shots=shots, _total=None)
     if missing and np.any(rest > slack):
         remarks.notes.append(f"The outcome {missing!r} is never listed, and took the rest.")
         return _with_remainder(counts, missing, np.where(rest < -slack, rest, np.maximum(rest, 0)))

@@ -45,10 +45,10 @@ def filled_cells(sheet: Any) -> Sheet:
                 rows[line] = row
     lines = sorted(rows)
     for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
-        if text := rows.get(merged.min_row, {}).get(merged.min_col):
+        if top := rows.get(merged.min_row, {}).get(merged.min_col):
             below = slice(bisect_left(lines, merged.min_row), bisect_right(lines, merged.max_row))
             for line in lines[below]:
-                rows[line][merged.min_col] = text
+                rows[line][merged.min_col] = top
     return rows
 
 
