@@ -10,6 +10,7 @@ from qtomo_nb.data.counts import Counts
 from qtomo_nb.data.examples import example
 from qtomo_nb.data.qiskit_counts import counts_from_qiskit
 from qtomo_nb.data.reading import read_counts
+from qtomo_nb.experiment.plan import Plan
 from qtomo_nb.experiment.simulation import simulate_counts
 from qtomo_nb.paper.inputs import noisy_channel, noisy_povm
 from qtomo_nb.projection.front import (
@@ -41,6 +42,7 @@ from qtomo_nb.report.quality import plot_convergence, plot_residuals, plot_spect
 from qtomo_nb.support.diagnostics import ConventionWarning, ConvergenceWarning
 from qtomo_nb.tomography.fit import detector_tomography, process_tomography, state_tomography
 from qtomo_nb.tomography.instruments import instrument_tomography
+from qtomo_nb.tomography.planning import plan_experiment
 from qtomo_nb.tomography.result import Fit
 
 __version__ = "0.1.0"
@@ -58,6 +60,7 @@ __all__ = [
     "GoodnessOfFit",
     "HIPOptions",
     "Measured",
+    "Plan",
     "Projection",
     "State",
     "UnbiasedFidelity",
@@ -73,6 +76,7 @@ __all__ = [
     "nearest_unitary",
     "noisy_channel",
     "noisy_povm",
+    "plan_experiment",
     "plot_assignment",
     "plot_bloch",
     "plot_chi",

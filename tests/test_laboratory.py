@@ -214,6 +214,32 @@ def test_a_calibration_brings_its_noise():
     assert np.mean(errors) > 3 * STATE(counts, readout=assignment).unbiased_fidelity(KET).stderr
 
 
+@pytest.mark.filterwarnings("ignore:The outcomes were matched by which probe")
+def test_named_outcomes_are_not_matched_by_sorted_position(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assignment = np.array([[0.95, 0.1], [0.05, 0.9]])
+    detector = qtomo.POVM([np.diag(row) for row in assignment], labels=["dark", "bright"])
+    qtomo.simulate_counts(detector, shots=10**8, seed=0).to_csv("detector.csv")
+    bits = qtomo.simulate_counts(PAIR, shots=10**8, seed=0, readout=assignment)
+    names = tuple(" ".join(detector.labels[int(bit)] for bit in label) for label in bits.outcomes)
+    bits.to_csv("bits.csv")
+    replace(bits, outcomes=names).to_csv("names.csv")
+    assert main(["fit", "detector.csv", "--out", "detector"]) == 0
+    np.save("bare.npy", np.load("detector/estimate.npy"))
+    cases = [("bits.csv", "bare.npy"), ("bits.csv", "detector.csv")]
+    for counts, readout in (
+        *cases,
+        *((c, "detector/estimate.npy") for c in ("bits.csv", "names.csv")),
+    ):
+        assert main(["fit", counts, "--readout", readout, "--out", "state"]) == 0
+        assert_allclose(np.load("state/estimate.npy"), PAIR.rho, atol=1e-3)
+
+
+def test_more_out_than_in_draws_a_warning():
+    with pytest.warns(match="times as much came out"):
+        PROCESS(qtomo.simulate_counts(GATE, shots=900, seed=0), lossy=True, incident=700)
+
+
 def test_mitigated_counts_may_be_negative():
     table = pd.DataFrame(
         {

@@ -9,6 +9,7 @@ __all__ = ['read_operators', 'read_readout', 'read_target']
 import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -59,16 +60,25 @@ def read_operators(source: str | None) -> Any:
     return read if isinstance(found, list) else read[0]
 
 # %% ../../nbs/data/operator_files.ipynb #84dbbbb0
+def _outcome_names(path: Path, outcomes: int) -> list[str]:
+    """The labels in the summary beside a fitted detector, or names that say nothing of order."""
+    with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
+        labels = json.loads(read_limited(path.with_name("summary.json"))[1])["labels"]
+        if path.name == "estimate.npy" and len(labels) == outcomes:
+            return list(map(str, labels))
+    return [f"effect {number}" for number in range(outcomes)]
+
+
 def _one_readout(path: str) -> Array | POVM:
     array = read_matrix(path)
     if array.ndim != 3:
         return array
-    if not (povm := POVM(array)).is_physical(tol=TYPED_PRECISION):
+    if not POVM(array).is_physical(tol=TYPED_PRECISION):
         raise ValueError(
             f"{Path(path).name} holds several matrices, and they are not the effects of a "
             "detector. For an assignment matrix on each qubit, give --readout once for each."
         )
-    return povm
+    return POVM(array, labels=_outcome_names(Path(path), len(array)))
 
 
 def read_readout(paths: Sequence[str] | None) -> Any:

@@ -113,14 +113,14 @@ class Linear:
         pairs = zip(self._solvers(frequencies), frequencies, strict=False)
         return [hermitian_part(solver.invert(own)) for solver, own in pairs]
 
-    def _best_input(self, stack: Array) -> tuple[float, Array]:
+    def best_input(self, stack: Array) -> tuple[float, Array]:
         """The greatest success of any input, and its gradient."""
         values, vectors = np.linalg.eigh(self.constraint.marginal(stack) / self.constraint.level)
         best = gram(vectors[:, -1:]) / self.constraint.level
         return float(values[-1]), self.constraint.add(np.zeros_like(stack), best)
 
     def scaled(self, stack: Array) -> Array:
-        return stack / self._best_input(stack)[0] if self.relative else stack
+        return stack / self.best_input(stack)[0] if self.relative else stack
 
     def _combine(self, frequencies: Sequence[Array]) -> Array:
         raw, *empty = self._invert(frequencies)
@@ -180,7 +180,7 @@ class Linear:
         """The standard error of <weights, stack>."""
         gradient = weights
         if self.relative:
-            best, by_best = self._best_input(self._unscaled)
+            best, by_best = self.best_input(self._unscaled)
             gradient = (weights - inner(weights, self.stack) * by_best) / best
         gradients: Sequence[Array] = [gradient]
         if self._correction:

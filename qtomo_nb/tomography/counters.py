@@ -30,9 +30,9 @@ from ..experiment.design import Design
 from ..experiment.laws import choose_law
 from ..experiment.loss import check_totals
 from ..experiment.probes import ProbeModel, Smoothed, table_of
-from ..experiment.simulation import whole_number
 from ..support.diagnostics import require_memory, warn
 from ..support.linalg import Array
+from ..support.options import whole_number
 from .result import Fit, run_fit
 
 # %% ../../nbs/tomography/counters.ipynb #6bde5819

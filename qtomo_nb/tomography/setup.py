@@ -10,23 +10,16 @@ from dataclasses import replace
 from math import isqrt, prod
 from typing import Any
 
-import numpy as np
-
 from ..data.counts import EXPECTATION, Counts, label_columns
-from ..data.qiskit_bases import assignment_from_qiskit
 from ..data.reading import read_for
-from ..estimation.estimators import Estimator
-from ..estimation.linear import Calibrated, Linear
+from ..estimation.linear import Linear
 from ..estimation.reference import check_reference
 from ..experiment.arrange import pool_heralds
 from ..experiment.design import Design, read_design
-from ..experiment.readout import readout_order, readout_parts
 from ..experiment.sides import subsystems_of
-from ..quantum.objects import POVM
 from ..quantum.validation import ChannelSubsystems, Dims, channel_subsystems
 from ..support.diagnostics import warn
-from ..support.linalg import Array
-from .result import Fit, run_fit
+from .calibration import by_readout_names, read_readout, with_defaults
 
 # %% ../../nbs/tomography/setup.ipynb #5635c269
 _COLUMNS_AND_REMEDIES = {
@@ -97,55 +90,6 @@ def _split_ancilla(design: Design, dims: Dims) -> ChannelSubsystems:
         )
     return inputs, outputs
 
-# %% ../../nbs/tomography/setup.ipynb #867fe036
-def _read_readout(
-    readout: Any,
-) -> tuple[list[Array], tuple[Array | Calibrated, ...], tuple[Design, ...]]:
-    """The physical effects of each detector, the same for a `Linear`, and the runs behind them."""
-    given = [readout] if isinstance(readout, Fit) else readout
-    if not (isinstance(given, list | tuple) and any(isinstance(part, Fit) for part in given)):
-        effects = readout_parts(readout)
-        return effects, tuple(effects), ()
-    effects, runs = [], list[Design]()
-    detectors: list[Array | Calibrated] = []
-    for part in given:
-        if not isinstance(part, Fit):
-            effects += readout_parts([part])
-            detectors.append(effects[-1])
-            continue
-        if not isinstance(part.estimate, POVM):
-            raise ValueError("A Fit in readout= must be a detector's, from detector_tomography.")
-        order, design = readout_order(part.estimate), part._estimator.linear.design
-        effects.append(part.estimate.effects[order])
-        if design.law.unknown_width:
-            warn("The detector in readout= was not fitted to counts, so it was taken as exact.")
-            detectors.append(effects[-1])
-        else:
-            runs += [design] * (design not in runs)
-            detectors.append(Calibrated(runs.index(design), order))
-    return effects, tuple(detectors), tuple(runs)
-
-# %% ../../nbs/tomography/setup.ipynb #ab576a73
-def _own_readout(counts: Counts) -> Any:
-    if counts._readout_counts is None:
-        return counts._readout
-    bits, rows = ("0", "1"), np.array([[0, 0], [1, 0]])
-    runs = (Counts(bits, None, bits, rows, np.transpose(table)) for table in counts._readout_counts)
-    return [
-        run_fit(Estimator(Linear(read_design(run, allow_incomplete=True))), Fit) for run in runs
-    ]
-
-
-def _with_defaults(counts: Counts, readout: Any, options: dict[str, Any]) -> Any:
-    """Fill in `options` from what the counts bring, and return the readout to use."""
-    for name, own in ("states", counts._states), ("measurements", counts._measurements):
-        if options.get(name) is None and own is not None:
-            options[name] = own
-    if readout is None:
-        return _own_readout(counts)
-    mitigator = assignment_from_qiskit(readout, counts._qubits)
-    return readout if mitigator is None else mitigator
-
 # %% ../../nbs/tomography/setup.ipynb #d297c164
 def _check_pair(design: Design, reference: Design, linear: Linear) -> None:
     constraint = linear.constraint
@@ -170,6 +114,26 @@ def _check_pair(design: Design, reference: Design, linear: Linear) -> None:
         )
 
 
+_EXCESS_SUCCESS = 0.02  # tolerated whatever the noise, for a calibration that is a little off
+_STANDARD_ERRORS = 4
+
+
+def _check_success(linear: Linear) -> None:
+    """Warn if more came out of a lossy device than went in."""
+    if not linear.lossy or linear.relative:
+        return
+    best, gradient = linear.best_input(linear.stack)
+    if best < 1 + _EXCESS_SUCCESS:
+        return
+    noise = 0.0 if linear.unknown_width else linear.stderr(gradient, linear.stack)
+    # The best of several inputs was picked for its luck, too.
+    if best > 1 + (_STANDARD_ERRORS + linear.constraint.d_in) * noise:
+        warn(
+            f"For some input, {best:.3g} times as much came out as went in, and the estimate was "
+            "cut down to 1. Check incident=, or the shots column."
+        )
+
+
 def set_up(
     source: Any,
     kind: str,
@@ -181,15 +145,17 @@ def set_up(
 ) -> Linear:
     """The linear estimate for tomography of a kind, or of an "ancilla". See `read_design`."""
     counts = read_kind(source, "state" if kind == "ancilla" else kind)
-    effects, detectors, calibrations = _read_readout(_with_defaults(counts, readout, options))
+    effects, detectors, calibrations = read_readout(with_defaults(counts, readout, options))
     options["readout"] = effects
-    design = read_design(counts, **options)
+    design = read_design(by_readout_names(counts, readout), **options)
     choi_state = _split_ancilla(design, dims) if kind == "ancilla" else None
     linear = Linear(design, None, calibrations, detectors, choi_state)
+    _check_success(linear)
     if reference is None:
         return linear
     try:
-        empty = read_design(read_kind(reference, "state" if choi_state else "process"), **options)
+        no_gate = read_kind(reference, "state" if choi_state else "process")
+        empty = read_design(by_readout_names(no_gate, readout), **options)
     except ValueError as error:
         raise ValueError(f"In the reference run: {error}") from None
     _check_pair(design, empty, linear)
