@@ -10,6 +10,7 @@ import shutil
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, astuple, dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ import numpy as np
 import qtomo_nb as qtomo
 from benchmarks.laboratories import TARGETS, Laboratory
 from benchmarks.results import ROOT, Row, save
+from qtomo_nb.analysis.smooth import _ALLOWANCE
 from qtomo_nb.quantum.metrics import fidelity_weights
 from qtomo_nb.quantum.objects import as_stack
 from qtomo_nb.support.files import write_file
@@ -33,7 +35,7 @@ ESTIMATORS: dict[str, dict[str, Any]] = {
 }
 
 
-def qubit_diamond_norm(difference: Array, steps: int = 5) -> float:
+def qubit_diamond_norm(difference: Array, steps: int = 4) -> float:
     """A quick lower bound, from a few steps of a power iteration on the input state."""
     probe = np.eye(2) / np.sqrt(2)
     for _ in range(steps):
@@ -69,6 +71,13 @@ def statistics(lab: Laboratory, slow: bool = True) -> dict[str, Callable[[Any], 
     return found | {"entries": lambda obj: as_stack(obj)[0][upper].real}
 
 
+def is_kinked(result: Any) -> Any:
+    """For each entry, whether `unbiased` warns that it is not smooth."""
+    if not (isinstance(result, qtomo.Measured) and result._margins and np.ndim(result.value)):
+        return 0 * result.value
+    return np.ravel(result._margins.bias) > _ALLOWANCE * result.stderr + 1e-10
+
+
 @dataclass(frozen=True)
 class Cell:
     """One kind of interval in one laboratory. `samples` is the option of that name."""
@@ -79,7 +88,7 @@ class Cell:
     diamond: bool = True
 
     def intervals(self, fits: Any, statistic: Any, seed: int) -> dict[str, Any]:
-        """By name, the value and the two ends that one experiment gives."""
+        """By name, the value, the two ends and `is_kinked` that one experiment gives."""
         if self.method == "unbiased_fidelity":
             results = {self.method: fits().unbiased_fidelity(target_of(self.lab))}
         elif self.method == "unbiased":
@@ -92,7 +101,7 @@ class Cell:
                 results[f"{self.method}, resamples alone"] = qtomo.Bootstrap(
                     result.value, result.samples
                 )
-        return {name: (found.value, *found.interval()) for name, found in results.items()}
+        return {name: (r.value, *r.interval(), is_kinked(r)) for name, r in results.items()}
 
     def rows(self, experiments: int = EXPERIMENTS) -> Iterator[Row]:
         truth, named = self.lab.truth(), statistics(self.lab, self.diamond)
@@ -109,8 +118,8 @@ class Cell:
                 runs.append(self.intervals(self.lab.run(truth, rng), statistic, seed))
         true = statistic(truth)
         for method in runs[0]:
-            found = np.reshape([run[method] for run in runs], (experiments, 3, -1))
-            value, low, high = found.swapaxes(0, 1)
+            found = np.reshape([run[method] for run in runs], (experiments, 4, -1))
+            value, low, high, kinked = found.swapaxes(0, 1)
             covered = (low <= true + 1e-12) & (true - 1e-12 <= high)
             for number, name in enumerate(named):
                 own = np.s_[:, number : None if name == "entries" else number + 1]
@@ -120,14 +129,58 @@ class Cell:
                     "statistic": name,
                     "experiments": experiments,
                     "coverage": covered[own].mean(),
+                    "kinked": kinked[own].mean(),
                     "width": (high - low)[own].mean(),
                     "bias": np.abs((value - true)[own].mean(axis=0)).mean(),
                     "scatter": value[own].std(axis=0, ddof=1).mean(),
                 }
 
 
+# Each laboratory, and the likelihood fits that it is given besides. They cost the most.
+GRID: dict[tuple[Any, ...], tuple[str, ...]] = {
+    ("x90", "counts", "white", 0.999): ("mle", "rank 1", "rank auto"),
+    ("random", "counts", "mixed", 0.99): ("mle", "rank auto"),
+    ("random", "counts", "mixed", 0.8): ("mle", "rank auto"),
+    ("x90", "counts", "coherent", 0.99, 100): (),
+    ("bell", "counts", "mixed", 0.999): ("mle",),
+    ("bell", "counts", "damping", 0.9): ("mle", "rank auto"),
+    ("bell", "poisson", "white", 0.999): ("mle", "rank 1"),
+    ("bell", "poisson", "mixed", 0.8): (),
+    ("x90", "gaussian", "white", 0.999): ("mle", "rank 1"),
+    ("bell", "gaussian", "mixed", 0.8): (),
+    ("random", "lossy", "mixed", 0.99): ("mle",),
+    ("x90", "relative", "mixed", 0.9): (),
+    ("random", "reference", "mixed", 0.999): (),
+    ("x90", "reference", "mixed", 0.8, 100): (),
+    ("x90", "readout", "mixed", 0.99): ("mle",),
+    ("detector", "counts", "mixed", 0.999): (),
+    ("cnot", "counts", "white", 0.98): ("mle",),
+    ("cnot", "counts", "mixed", 0.999): (),
+    ("cnot", "reference", "mixed", 0.98, 300): (),
+}
+SETUPS = [
+    *product(["x90"], ["counts", "gaussian", "lossy", "relative", "reference", "readout"]),
+    *product(["bell"], ["counts", "poisson"]),
+    ("detector", "counts"),
+    ("cnot", "counts"),
+]
+QUICK_DRAWS = 32  # for `unbiased` on two qubits, where the default is 512
+
+
 def cells() -> Iterator[Cell]:
-    yield from ()
+    """The cheapest first."""
+    labs = [Laboratory(*key) for key in GRID]
+    for key, fidelity, shots in product(SETUPS, (0.8, 0.99, 0.999), (100, 1000)):
+        yield Cell(Laboratory(*key, "mixed", fidelity, shots), "unbiased_fidelity")
+    for method in "projection", "unbiased", "shrinkage":
+        for lab in labs:
+            is_large = lab.target == "cnot"
+            samples = QUICK_DRAWS if is_large and method == "unbiased" else None
+            yield Cell(lab, method, samples, diamond=not is_large)
+    for method in "mle", "rank 1", "rank auto":
+        for lab, methods in zip(labs, GRID.values(), strict=True):
+            if method in methods:
+                yield Cell(lab, method, diamond=lab.target != "cnot")
 
 
 def resumed(cell: Cell) -> list[Row]:

@@ -18,6 +18,7 @@ TARGETS = {
     "x90": qtomo.gate("x90"),
     "random": polar_part(random_complex((2, 2), seed=1)),
     "cnot": qtomo.gate("cnot"),
+    "toffoli": qtomo.gate("toffoli"),
     "bell": np.eye(2),  # a state of two qubits is the Choi matrix of a gate on one
 }
 _FITS: dict[str, Callable[..., qtomo.Fit]] = {
@@ -87,7 +88,7 @@ class Laboratory:
     def run(self, truth: Any, rng: np.random.Generator) -> Callable[..., qtomo.Fit]:
         """Do the experiment once. The result fits its counts, given the estimator's options."""
         design: dict[str, Any] = {"shots": self.shots, "seed": rng}
-        design |= {"preparations": 4} if self.target == "cnot" else {}
+        design |= {"preparations": 4} if self.target in ("cnot", "toffoli") else {}
         options: dict[str, Any] = {"progress": False}
         if self.setup == "poisson":
             design |= {"projectors": "HVDARL", "accidentals": 2.0}

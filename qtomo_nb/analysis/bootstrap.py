@@ -20,6 +20,7 @@ from .statistic import Statistic, collected_warnings, plain, reissue, same_shape
 from .unbiased import join_parts, split_parts, tail_probability
 from ..estimation.estimators import Estimator
 from ..experiment.simulation import whole_number
+from ..quantum.objects import as_stack
 from ..quantum.validation import make_rng
 from ..support.diagnostics import progress_bar, warn
 from ..support.linalg import Array, Seed
@@ -208,12 +209,13 @@ def bootstrap_estimator(
         return same_shape(checked(linear.wrap(stack)), value)
 
     def refit(rngs: Iterable[np.random.Generator]) -> list[Array]:
-        return [checked(estimator.refit(rng)) for rng in rngs]
+        return [checked(estimator.refit(rng, as_stack(estimate))) for rng in rngs]
 
     def try_on(device: Array, rngs: Iterable[np.random.Generator]) -> tuple[list[Array], Array]:
         probabilities, figures, total = linear.probabilities(device), [], np.zeros_like(device)
         for rng in rngs:
-            stack = replace(estimator, linear=rerun(linear, probabilities, rng)).estimate().stack
+            again = replace(estimator, linear=rerun(linear, probabilities, rng))
+            stack = again.estimate(start=device).stack
             total = total + stack
             figures.append(figure(stack))
         return figures, total

@@ -48,8 +48,10 @@ def _draws(
         yield [root @ part.reshape(shape) for root, part, shape in parts]
 
 # %% ../../nbs/analysis/smooth.ipynb #04b98a94
-_KINK = (2 - 2**0.5) / (4 * (2**0.5 - 1) - (5**0.5 - 1))  # the bias left, over the shortfall
-_DOUBLED_DRAWS = 32  # the shortfall varies little between draws, and is zero for a parabola
+_FAR = 3  # a shake that reaches a kink within the error bars
+_KINK = (2 - 2**0.5) / (_FAR**2 * (2**0.5 - 1) - (np.hypot(1, _FAR) - 1))  # bias over shortfall
+_ALLOWANCE = 3  # times that bias: the least that gave distances and concurrences over 90% coverage
+_FAR_DRAWS = 32  # the shortfall varies little between draws, and is zero for a parabola
 _ROUNDING = 1e-10  # of the largest value: a smaller shortfall is no kink
 
 
@@ -66,12 +68,12 @@ def _shake(
     for count, noise in enumerate(draws, 1):
         even, odd = even_and_odd(noise, 1)
         sums += even, even**2, odd**2
-        if count <= _DOUBLED_DRAWS:
-            shortfall += 4 * even - even_and_odd(noise, 2)[0]
+        if count <= _FAR_DRAWS:
+            shortfall += _FAR**2 * even - even_and_odd(noise, _FAR)[0]
     bias, even_square, odd_square = sums / count
     # Where the gradient vanishes, the scatter of the even part is all the error there is.
     stderr = np.sqrt(np.maximum(odd_square, even_square - bias**2))
-    return bias, stderr, _KINK * np.abs(shortfall) / min(count, _DOUBLED_DRAWS)
+    return bias, stderr, _KINK * np.abs(shortfall) / min(count, _FAR_DRAWS)
 
 
 def _warn_of_kinks(stderr: Array, doubt: Array, value: Array) -> None:
@@ -167,5 +169,5 @@ def smooth_figure(
         join_parts(value - bias),
         plain(np.linalg.norm(stderr, axis=0)),
         systematic=systematic,
-        _margins=Margins(stderr, down, up, doubt),
+        _margins=Margins(stderr, down, up, _ALLOWANCE * doubt),
     )
