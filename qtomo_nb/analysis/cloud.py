@@ -50,6 +50,11 @@ class Cloud:
         flat = weights.conj().ravel()
         return self.read(lambda stacks: (stacks.reshape(len(stacks), -1) @ flat).real)
 
+    def squared_norm(self) -> Array:
+        """The figure <X, X>."""
+        cross, squares = self.overlap(self.centre), [norm(move) ** 2 for move in self.moves]
+        return np.asarray(2 * cross - cross[0] + [0, *squares[: self.draws], *squares])
+
     def given_success(self) -> Self:
         """The cloud of the estimate divided by its trace."""
         trace = np.einsum("bii->", self.centre).real

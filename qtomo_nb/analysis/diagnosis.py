@@ -9,26 +9,183 @@ __all__ = ['diagnose']
 from dataclasses import replace
 from typing import Any
 
-from .cloud import draw_cloud
-from .findings import Diagnosis
-from .gate_budget import diagnose_gate
-from ..estimation.linear import Linear
-from ..quantum.nearest_unitary import nearest_unitary
-from ..quantum.objects import Channel
-from ..quantum.targets import resolve_target
-from ..support.linalg import Array
+import numpy as np
 
-# %% ../../nbs/analysis/diagnosis.ipynb #53321cda
+from .bookkeeping import check_bookkeeping
+from .cloud import Cloud, draw_cloud
+from .detector_budget import diagnose_detector
+from .findings import Diagnosis, Finding, quote
+from .gate_budget import diagnose_gate
+from .instrument_budget import diagnose_instrument
+from .ledger import Ledger
+from .state_budget import describe_ket, diagnose_state
+from .turns import describe_unitary
+from .unbiased import UNDETERMINED, Measured, linear_figure
+from ..estimation.linear import Linear, total_trace
+from ..quantum.metrics import fidelity_weights, is_pure_target
+from ..quantum.nearest_unitary import nearest_unitary
+from ..quantum.objects import POVM, Channel, Instrument, QuantumObject, State, as_stack
+from ..quantum.targets import resolve_target
+from ..support.linalg import Array, inner, norm
+
+# %% ../../nbs/analysis/diagnosis.ipynb #10247065
+_USUAL_TARGETS = {POVM: ["computational"], Instrument: ["computational", "reset"]}
+
+
+def _usual_target(like: QuantumObject) -> tuple[QuantumObject | None, list[str]]:
+    fitting = {}
+    for name in _USUAL_TARGETS.get(type(like), []):
+        try:
+            fitting[name] = resolve_target(name, like)
+        except ValueError:  # it has another number of outcomes
+            continue
+    if not fitting:
+        return None, []
+    name = max(fitting, key=lambda name: inner(as_stack(fitting[name]), as_stack(like)))
+    return fitting[name], [f"No target was given, so {name!r} was taken."]
+
+
+def _ket(weights: Array) -> Array:
+    """The vector of a projector."""
+    column = weights[0][:, weights[0].diagonal().real.argmax()].astype(complex)
+    return column / norm(column)
+
+# %% ../../nbs/analysis/diagnosis.ipynb #7b35c63b
+_MIXED_TARGET = (
+    "The target is not a unitary, a pure state or a projective measurement, so its infidelity "
+    "does not split into causes. Give the ideal device as the target."
+)
+_INCOMPLETE = (
+    "The design is incomplete, so the error cannot be split into causes, and the description "
+    "is partly a guess. Add the missing settings."
+)
+_NOT_SQUARE = "The input and the output differ in size, so the error is not split into causes."
+_NEEDS_TARGET = "This is no readout of basis states, so a budget needs a target."
+_UNPHYSICAL = (
+    "The linear estimate is further from any physical device than noise can explain. Check the "
+    "labels, the states and the measurements before you trust a figure."
+)
+
+
+def _describe(estimate: QuantumObject) -> str:
+    if isinstance(estimate, State):
+        ket = np.linalg.eigh(estimate.rho)[1][:, -1]
+        return f"The nearest pure state is {describe_ket(ket, estimate.subsystems)}."
+    if isinstance(estimate, Channel) and len(set(estimate.dims)) == 1:
+        return f"The nearest unitary is {describe_unitary(nearest_unitary(estimate))}."
+    return ""
+
+
+def _budget(
+    linear: Linear,
+    cloud: Cloud,
+    estimate: QuantumObject,
+    ideal: QuantumObject | None,
+    weights: Array | None,
+) -> Diagnosis:
+    if ideal is not None and weights is None:
+        return Diagnosis(description=_describe(estimate), notes=[_MIXED_TARGET])
+    if isinstance(ideal, POVM):
+        return diagnose_detector(cloud, ideal)
+    if isinstance(ideal, Instrument) and weights is not None:
+        return diagnose_instrument(cloud, ideal, weights)
+    if isinstance(estimate, POVM | Instrument):
+        return Diagnosis(notes=[_NEEDS_TARGET])
+    if linear.design.missing:
+        return Diagnosis(description=_describe(estimate), notes=[_INCOMPLETE])
+    ket = None if weights is None else _ket(weights)
+    if isinstance(estimate, State):
+        return diagnose_state(cloud, ket, estimate.subsystems)
+    d, d_out = estimate.dims
+    if d != d_out:
+        return Diagnosis(notes=[_NOT_SQUARE])
+    unitary = None if ket is None else ket.reshape(d, d) * np.sqrt(d)
+    return diagnose_gate(cloud, nearest_unitary(estimate), unitary, linear.lossy)
+
+
+def _unsplit(fidelity: Measured, explained: float = 0.0) -> Finding:
+    cost = replace(fidelity, value=1 - fidelity.value - explained)
+    text = f"An infidelity of {quote(cost)} is not split into causes."
+    return Finding(
+        "rest",
+        "not split",
+        cost.value,
+        cost.stderr,
+        cost.value,
+        text,
+        infidelity_stderr=cost.stderr,
+    )
+
+# %% ../../nbs/analysis/diagnosis.ipynb #1eeda664
+_LOSS_TESTS = 20  # so that this one test takes a twentieth of the false alarms
+_LOST = "On average {} of the inputs are lost, or leak to another level."
+_COUNTED = (
+    "The fidelity is that of the shots that arrive. The budget also counts those that do not."
+)
+_RELATIVE = (
+    "The mean loss is not known, only how it varies with the input. To see it, pass incident=."
+)
+
+
+def _with_loss(found: Diagnosis, cloud: Cloud) -> Diagnosis:
+    identity = np.broadcast_to(np.eye(cloud.centre.shape[-1]), cloud.centre.shape)
+    success, ledger = cloud.overlap(identity), Ledger(cloud, cloud.threshold(_LOSS_TESTS))
+    ledger.add(
+        "loss", "mean", 1 - success, 1 - success, _LOST, found=ledger.stands_out(1 - success)
+    )
+
+    def shrunk(line: Finding) -> Finding:
+        error = line.infidelity_stderr and float(success[0] * line.infidelity_stderr)
+        return replace(
+            line, infidelity=float(success[0] * line.infidelity), infidelity_stderr=error
+        )
+
+    return replace(
+        found,
+        findings=ledger.findings + list(map(shrunk, found.findings)),
+        budget=ledger.budget * bool(found.budget) + list(map(shrunk, found.budget)),
+        figures=found.figures | {"success": cloud.measure(success)},
+        notes=found.notes + [_COUNTED] * bool(found.budget),
+    )
+
+# %% ../../nbs/analysis/diagnosis.ipynb #32ce161b
+def _with_slip(found: Diagnosis, slip: Finding, unphysical: bool) -> Diagnosis:
+    if not unphysical:
+        note = "The other findings and the budget take the labels as they are."
+        return replace(found, findings=[slip, *found.findings], notes=[note, *found.notes])
+    budget = [slip, _unsplit(found.fidelity, slip.infidelity)] if found.fidelity else []
+    note = "With these labels the estimate is no physical device. Put them right for a diagnosis."
+    return Diagnosis(findings=[slip], budget=budget, fidelity=found.fidelity, notes=[note])
+
+
+def _gravest_first(lines: list[Finding]) -> list[Finding]:
+    return sorted(lines, key=lambda line: (line.kind != "convention", -line.infidelity))
+
+
 def diagnose(linear: Linear, physical: Array, target: Any = None) -> Diagnosis:
     """What is wrong with the device behind a linear estimate. `physical` is any physical fit."""
     like = linear.wrap(linear.stack)
-    if not isinstance(like, Channel) or like.dims[0] != like.dims[1]:
-        return Diagnosis(notes=["Only gates have a budget."])
-    unitary = None if target is None else nearest_unitary(resolve_target(target, like))
-    found = diagnose_gate(
-        draw_cloud(linear, physical).given_success(), physical, unitary, linear.lossy
+    ideal, notes = _usual_target(like) if target is None else (resolve_target(target, like), [])
+    weights = (
+        fidelity_weights(like, ideal) if ideal is not None and is_pure_target(like, ideal) else None
     )
-    findings, budget = (
-        sorted(x, key=lambda line: -line.infidelity) for x in (found.findings, found.budget)
-    )
-    return replace(found, findings=findings, budget=budget)
+    fidelity = None if weights is None else linear_figure(linear, weights, physical, linear.lossy)
+    is_open = linear.design.missing and (fidelity is None or fidelity.note)
+    whole = draw_cloud(linear, physical, UNDETERMINED if is_open else "")
+    cloud = whole.given_success() if linear.lossy else whole
+    estimate = linear.wrap(physical / (total_trace(physical) if linear.lossy else 1))
+
+    slip, unphysical = check_bookkeeping(linear, cloud, weights)
+    found = Diagnosis() if slip and unphysical else _budget(linear, cloud, estimate, ideal, weights)
+    if fidelity:
+        budget = found.budget or [_unsplit(fidelity)] * (abs(1 - fidelity.value) > 1e-9)
+        found = replace(found, fidelity=fidelity, budget=budget)
+    if slip:
+        found = _with_slip(found, slip, unphysical)
+    if linear.lossy and not linear.relative:
+        found = _with_loss(found, whole)
+    notes += [_UNPHYSICAL] * (unphysical and not slip) + found.notes + [_RELATIVE] * linear.relative
+    if reason := linear.unknown_width:
+        notes.append(f"{reason} Without error bars, only a cost above 0.02 makes a finding.")
+    findings, budget = _gravest_first(found.findings), _gravest_first(found.budget)
+    return replace(found, findings=findings, budget=budget, notes=notes)

@@ -23,8 +23,6 @@ from qtomo_nb.analysis.turns import (
     shortest_turn,
     unitary_of,
 )
-from ..quantum.nearest_unitary import nearest_unitary
-from ..quantum.objects import wrap_channel
 from ..quantum.representations import is_qubits, pauli_labels
 from ..support.linalg import Array, dagger, gram, norm
 
@@ -141,9 +139,8 @@ def _z_angles(z: Turned) -> Array:
     return angles
 
 
-def diagnose_gate(cloud: Cloud, physical: Array, target: Array | None, lossy: bool) -> Diagnosis:
-    """The diagnosis of a channel of trace 1, against a unitary or else the nearest one."""
-    nearest = nearest_unitary(wrap_channel(physical[0] / np.trace(physical[0]).real))
+def diagnose_gate(cloud: Cloud, nearest: Array, target: Array | None, lossy: bool) -> Diagnosis:
+    """The diagnosis of a channel of trace 1, against a unitary or else its `nearest` one."""
     d = len(nearest)
     qubits = d.bit_length() - 1 if is_qubits(d) else 0
     ledger = Ledger(cloud, cloud.threshold((3 + 2 * lossy) * (d * d - 1) + 3 * qubits + 4))

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Axis', 'axes_of', 'angles_of', 'hamiltonian_of', 'unitary_of', 'shortest_turn', 'describe_turn', 'describe_unitary',
-           'turn_qubits', 'tangents', 'best_single_turn', 'Turned', 'inverse_curvature', 'read_slopes', 'best_turns']
+           'turn_qubits', 'axis_label', 'tangents', 'best_single_turn', 'Turned', 'read_slopes', 'best_turns']
 
 # %% ../../nbs/analysis/turns.ipynb #1ff40788
 from collections.abc import Sequence
@@ -107,6 +107,10 @@ def turn_qubits(ket: Array, axes: Sequence[Axis], angles: Array) -> Array:
     return ket
 
 
+def axis_label(axis: Axis, qubits: int) -> str:
+    return "".join("IXYZ"[axis[1] * (qubit == axis[0])] for qubit in range(qubits))
+
+
 def tangents(ket: Array, axes: Sequence[Axis], angles: Array) -> Array:
     """The rows t_j, for the vector that these angles give."""
     here, nudges = turn_qubits(ket, axes, angles), _NUDGE * np.eye(len(axes))
@@ -138,7 +142,7 @@ class Turned:
     fidelity: Array
 
 
-def inverse_curvature(matrix: Array, here: Array, slopes: Array) -> Array:
+def _inverse_curvature(matrix: Array, here: Array, slopes: Array) -> Array:
     fidelity = np.vdot(here, matrix @ here).real
     values, vectors = np.linalg.eigh(
         2 * (slopes.conj() @ (fidelity * slopes.T - matrix @ slopes.T)).real
@@ -152,7 +156,7 @@ def _climb(matrix: Array, ket: Array, axes: Sequence[Axis], start: Array) -> tup
         angles[k] += best_single_turn(matrix, turn_qubits(ket, axes, angles), axis)[0]
     for _ in range(_STEPS):
         here, slopes = turn_qubits(ket, axes, angles), tangents(ket, axes, angles)
-        step = inverse_curvature(matrix, here, slopes) @ (2 * slopes.conj() @ matrix @ here).real
+        step = _inverse_curvature(matrix, here, slopes) @ (2 * slopes.conj() @ matrix @ here).real
         angles += step / max(1, norm(step) / _LONGEST_STEP)
         if norm(step) < _SETTLED:
             break
@@ -166,10 +170,10 @@ def read_slopes(cloud: Cloud, here: Array, slopes: Array) -> tuple[Array, Array]
     return figures[:, 0], figures[:, 1:]
 
 
-def best_turns(cloud: Cloud, ket: Array, axes: Sequence[Axis]) -> Turned:
+def best_turns(cloud: Cloud, ket: Array, axes: Sequence[Axis], start: Array | float = 0) -> Turned:
     """The turns about these axes that bring a vector closest to the estimate."""
     matrix, counts = cloud.centre[0], np.arange(1.0, len(axes) + 1)
-    reached, angles = _climb(matrix, ket, axes, 0 * counts)
+    reached, angles = _climb(matrix, ket, axes, 0 * counts + start)
     if reached < 0.5:  # from two half turns away, no single turn helps
         other = _climb(matrix, ket, axes, 2 + np.sin(counts))
         angles = other[1] if other[0] > reached + 1e-6 else angles
@@ -180,5 +184,5 @@ def best_turns(cloud: Cloud, ket: Array, axes: Sequence[Axis]) -> Turned:
     here, slopes = turn_qubits(ket, axes, angles), tangents(ket, axes, angles)
     fidelity, gradient = read_slopes(cloud, here, slopes)
     gradient -= gradient[0]
-    steps = gradient @ inverse_curvature(matrix, here, slopes)
+    steps = gradient @ _inverse_curvature(matrix, here, slopes)
     return Turned(here, angles + steps, fidelity + np.sum(steps * gradient, axis=1) / 2)
