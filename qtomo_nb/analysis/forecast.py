@@ -34,7 +34,7 @@ def _with_fidelity(
             f"white noise and below 1: the errors set the error bar. It is {fidelity!r}."
         )
     if fidelity >= inner(weights, noisy(1)):  # a typed target can fall short of 1
-        return noisy(fidelity)
+        return noisy(float(fidelity))
     return noisy(brentq(lambda kept: inner(weights, noisy(kept)) - fidelity, 0, 1))
 
 

@@ -6,6 +6,8 @@
 __all__ = ['allocate']
 
 # %% ../../nbs/experiment/allocation.ipynb #4238825d
+from math import ceil
+
 import numpy as np
 
 from ..support.linalg import Array
@@ -19,7 +21,7 @@ def _share_units(variances: Array, units: int) -> Array:
     """The whole k ≥ 1, `units` in all, that make the sum of variances / k least."""
 
     def taken(threshold: float) -> Array:
-        return np.floor((1 + np.sqrt(1 + 4 * variances / threshold)) / 2).astype(np.int64)
+        return np.asarray((1 + np.sqrt(1 + 4 * variances / threshold)) // 2, dtype=np.int64)
 
     low, high = variances.max() / (units + 1) ** 2, variances.max()
     for _ in range(_BISECTIONS):
@@ -31,14 +33,15 @@ def _share_units(variances: Array, units: int) -> Array:
     return shares
 
 
-def allocate(variances: Array, total: int) -> Array:
-    """The shots of each setting, `total` in all, given the variance of one shot of each."""
-    variances = np.round(variances / variances.max(), _TIED)
-    unit = -(-total // (2 * len(variances)))
+def allocate(variances: Array, total: int, floor: float = 0.5) -> Array:
+    """The shots of each setting, `total` in all, and at least `floor` of its even share."""
+    variances, settings = np.round(variances / variances.max(), _TIED), len(variances)
+    level = np.full(settings, total // settings)
+    level[np.argsort(-variances, kind="stable")[: total % settings]] += 1
+    unit = ceil(floor * total / settings)
+    if total // unit < settings:
+        return level
     shots = unit * _share_units(variances, total // unit)
     shots[np.argmax(variances / shots**2.0)] += total % unit
-
     # Where the variances are nearly equal, whole units are too coarse to beat even shares.
-    level = np.full(len(variances), total // len(variances))
-    level[np.argsort(-variances, kind="stable")[: total % len(variances)]] += 1
     return min(shots, level, key=lambda candidate: float(np.sum(variances / candidate)))

@@ -114,12 +114,12 @@ _MOVED = (
 # %% ../../nbs/experiment/circuits.ipynb #d061d7d6
 def compile_for(sampler: Any, circuits: list[Any]) -> list[Any]:
     """The circuits in the gates of the sampler's backend, if it has one."""
-    backend = getattr(sampler, "backend", None) or getattr(sampler, "_backend", None)
+    backend: Any = getattr(sampler, "backend", None) or getattr(sampler, "_backend", None)
     backend = backend() if callable(backend) else backend
     if not hasattr(backend, "target"):
         return circuits
     if type(backend).__name__ == "AerSimulator" and backend.coupling_map is None:
-        backend = type(backend)(method=backend.options.method)
+        backend = backend.__class__(method=backend.options.method)
     target, qubits = backend.target, list(range(circuits[0].num_qubits))
     if len(qubits) > (target.num_qubits or len(qubits)):
         raise ValueError(

@@ -52,7 +52,7 @@ def _check_recording(
         raise ValueError("Give only one of projectors=, averages= and readout=.")
     if averages and (lossy or isinstance(subject, Instrument)):
         raise ValueError("Averages cannot show loss or heralds: drop averages=.")
-    if not (isinstance(accidentals, Real) and 0 <= accidentals < np.inf) or (
+    if not (isinstance(accidentals, Real) and 0 <= float(accidentals) < np.inf) or (
         accidentals and not lone
     ):
         raise ValueError("accidentals= is a mean count, at least 0, and needs projectors=.")

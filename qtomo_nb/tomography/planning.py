@@ -67,54 +67,60 @@ def _runs(
 # %% ../../nbs/tomography/planning.ipynb #b4129713
 _MANY = 10**6  # shots in each setting, so that rounding them does not matter
 _MOST_SHOTS = 10**15
+_FLOORS = 0.5, 0.7, 1.0  # of the even share
+# For each level of the system, in every setting. With half as many, simulated spreads were up to
+# a third over the prediction.
+_SHOTS_TO_DIVIDE = 6
 
 
 class _Budget:
-    """How shots are shared among the settings of a forecast, and the variance that results."""
+    """One way to share shots among the settings of a forecast, and the variance that results."""
 
-    def __init__(self, forecast: Forecast, even: bool) -> None:
-        self.variances, self.even = forecast.variances, even
-        self.settings = len(self.variances)
-        shots = self.share(total := _MANY * self.settings)
+    def __init__(self, forecast: Forecast, floor: float | None) -> None:
+        self.variances, self.floor = forecast.variances, floor  # None is for equal shots
+        shots = self.share(total := _MANY * len(self.variances))
         self.first = float(np.sum(self.variances / shots)) * total
         self.second = forecast.second_order(shots) * float(total) ** 2
 
     def share(self, total: int) -> Array:
-        if self.even:
-            return np.full(self.settings, total // self.settings)
-        return allocate(self.variances, total)
+        if self.floor is None:
+            return np.full(len(self.variances), total // len(self.variances))
+        return allocate(self.variances, total, self.floor)
 
     def stderr(self, shots: Array) -> float:
         return float(np.sqrt(np.sum(self.variances / shots) + self.second / shots.sum() ** 2.0))
 
-    @property
-    def advisable(self) -> int:
-        """The least total for which the first order is the larger."""
-        return max(self.settings, ceil(self.second / self.first))
-
-    def spend(self, total: int) -> Array:
-        if total < self.settings:
-            raise ValueError(
-                f"shots= is the total, and {total:,} cannot cover the {self.settings:,} settings. "
-                "Give more, or give stderr= to learn how many are needed."
-            )
-        if total < self.advisable:
-            warn(
-                "With so few shots the reference run is too noisy to divide by, and the error bar "
-                f"may be larger than predicted. Take at least {self.advisable:,}."
-            )
-        return self.share(total)
-
-    def reach(self, stderr: float) -> Array:
-        if not (isinstance(stderr, Real) and 0 < stderr < 1):
-            raise ValueError(f"stderr= must lie between 0 and 1, such as 0.001, and is {stderr!r}.")
+    def reach(self, stderr: float, least: int) -> Array:
+        """The fewest shots that give `stderr`, with `least` in every setting."""
         if self.first > _MOST_SHOTS * stderr**2:
             raise ValueError(f"stderr={stderr} would take over {_MOST_SHOTS:.0e} shots.")
         root = np.sqrt(self.first**2 + 4 * self.second * stderr**2)
-        total = max(ceil((self.first + root) / (2 * stderr**2)), self.advisable)
-        while self.stderr(shots := self.share(total)) > stderr:
+        total = max(ceil((self.first + root) / (2 * stderr**2)), least * len(self.variances))
+        while self.stderr(shots := self.share(total)) > stderr or shots.min() < least:
             total = ceil(1.002 * total)
         return shots
+
+
+def _spend(budgets: list[_Budget], total: int, least: int) -> tuple[Array, float]:
+    if total < (settings := len(budgets[0].variances)):
+        raise ValueError(
+            f"shots= is the total, and {total:,} cannot cover the {settings:,} settings. "
+            "Give more, or give stderr= to learn how many are needed."
+        )
+    if total < least * settings:
+        warn(
+            "With so few shots the reference run is too noisy to divide by, and the error bar "
+            f"may be far from the prediction. Take at least {least * settings:,}."
+        )
+    found = [(shots := budget.share(total), budget.stderr(shots)) for budget in budgets]
+    return min(found, key=lambda option: (option[0].min() < least, option[1]))
+
+
+def _reach(budgets: list[_Budget], stderr: Any, least: int) -> tuple[Array, float]:
+    if not (isinstance(stderr, Real) and 0 < float(stderr) < 1):
+        raise ValueError(f"stderr= must lie between 0 and 1, such as 0.001, and is {stderr!r}.")
+    found = [(shots := b.reach(float(stderr), least), b.stderr(shots)) for b in budgets]
+    return min(found, key=lambda option: option[0].sum())
 
 # %% ../../nbs/tomography/planning.ipynb #41e95f80
 def plan_experiment(
@@ -172,7 +178,7 @@ def plan_experiment(
     Examples
     --------
     >>> qtomo.plan_experiment("cnot", shots=100_000)
-    Plan(324 settings, 100,000 shots; fidelity to ±0.00045)
+    Plan(324 settings, 100,000 shots; fidelity to ±0.00069)
     >>> qtomo.plan_experiment("bell", stderr=0.001).to_frame().shape
     (9, 2)
     """
@@ -182,19 +188,21 @@ def plan_experiment(
         )
     total, rng = None if shots is None else whole_number(shots, "shots"), make_rng(seed)
     ideal = ideal_of(target, kind, qubits)
-    expected = (
-        {True: fidelity, False: None}[reference] if isinstance(reference, bool) else reference
-    )
+    expected = fidelity if reference is True else None if reference is False else reference
     runs, forecast = _runs(
         ideal, every_setting(ideal, preparations, states, measurements), fidelity, expected
     )
-    budget = _Budget(forecast, even)
-    shares = budget.reach(stderr or 0) if total is None else budget.spend(total)
+    floors = [None] if even else _FLOORS if expected else _FLOORS[:1]
+    budgets = [_Budget(forecast, floor) for floor in floors]
+    least = ceil(_SHOTS_TO_DIVIDE * (runs[0][1].sizes[1] or 1) / expected**2) if expected else 1
+    shares, error = (
+        _reach(budgets, stderr, least) if total is None else _spend(budgets, total, least)
+    )
 
     plan, parts = None, np.split(shares, [len(runs[0][1])])
     for number, (device, settings) in reversed(list(enumerate(runs))):
         order = rng.permutation(len(settings))
         own = settings.take(order), parts[number][order]
-        plan = Plan(budget.stderr(shares), plan, device, *own, _is_reference=number > 0)
+        plan = Plan(error, plan, device, *own, _is_reference=number > 0)
     assert plan is not None
     return plan
