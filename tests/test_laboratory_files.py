@@ -54,6 +54,8 @@ SAME_AS_QUBIT = {
     "asides": QUBIT.assign(temperature=[11, 25, 9, 14, 30, 12], ideal=[1000, 0] * 3, who="Kim"),
     "shot noise as errors": QUBIT.assign(error=np.sqrt(COUNTS)),
     "one outcome": ONES.assign(shots=1000),
+    "one outcome, oddly named": ONES.rename(columns={"count": "lit"}).assign(shots=1000),
+    "one herald": QUBIT.assign(herald=1),
     "one outcome and N": ONES.assign(N=1000),
     "one eigenvalue": ONES.assign(outcome="-1", shots=1000),
     "excited": {"basis": [*"XYZ"], "excited_population": [0.17, 0.69, 0.44], "shots": 1000},
@@ -229,6 +231,8 @@ WARNINGS = {
     "up to 0.2": OTHER.assign(run=FIRST_SECOND, count=OTHER["count"] / 7),
     "more often than others": pd.concat([LIGHT, LIGHT[:1]]),
     "less often than the others": pd.concat([QUBIT, QUBIT[:1]]),
+    "taken as expectation values": "basis,value | X,0.17 | Y,0.69 | Z,0.44",
+    "'lamp'.*where=": pd.concat([LIGHT[:5].assign(lamp=1), LIGHT[:5].assign(lamp=2)]),
     "only the outcome '1'": ONES,
     "to 1000 and not 900": QUBIT.assign(shots=900),
     "to 1.2 and not 1": LABELS.assign(probability=1.2 * P),
@@ -278,6 +282,11 @@ REFUSALS = {
     "no column of counts": (TWICE.rename(columns={"count": "kept"}), {}),
     "has no outcomes": ("basis,count | X,1 | Y,0 | Z,1", {}),
     "line 3.*no expectation value": ("pauli,expectation | X,0.5 | Y,37", {}),
+    "no columns": (pd.DataFrame(), {}),
+    "too large|memory": ({f"p{k}": {f"o{k}": 1} for k in range(7000)}, {}),
+    "row 1: 'n/a' in column 'time'": (LIGHT.assign(time=[20, "n/a", 10, 10, 10, 10]), {}),
+    "row 1: '' in column 'time' is missing": (LIGHT.assign(time=[20, None, 10, 10, 10, 10]), {}),
+    "'#REF!' in column 'accidentals'": (LIGHT.assign(accidentals=[2, "#REF!", 1, 1, 3, 1]), {}),
     "no counts yet": ("basis,shots,0,1 | X,9,, | Y,9,,", {}),
     "no role 'colour'": (QUBIT, {"columns": {"colour": "count"}}),
     "no column named 'gate'": (QUBIT, {"where": {"gate": "U"}}),
@@ -307,6 +316,7 @@ def test_only_counts_have_shot_noise():
     for name in "counts (Hz)", "counts/s", "rate", "power (µW)", "probability (%)":
         assert read(LABELS.assign(**{name: np.divide(COUNTS, 10)})).intensities, name
     assert not read(LABELS.assign(probability=P, stderr=0.01)).intensities
+    assert not read(QUBIT.assign(count=[1004, -4, *COUNTS[2:]], stderr=7)).intensities
     assert_allclose(read(LABELS.assign(percent=100 * P)).values.ravel(), P)
 
 
@@ -407,6 +417,8 @@ def test_photon_numbers_are_in_numerical_order():
     counts = read(RECORDS["photon counter"])
     assert (counts.preparations, counts.mean_photons[-1]) == (("0", "0.5", "2", "10"), 10)
     assert counts.values[-1].tolist() == list(range(12))
+    on_off = read("mean_photons,clicks,shots | 0.1,10,100 | 2,86,100")
+    assert (on_off.outcomes, on_off.values[:, 0].tolist()) == (("0", "1"), [90, 14])
 
 
 @pytest.mark.parametrize(

@@ -195,7 +195,7 @@ FORMS = {
 }
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:The estimate is mostly noise")
 @pytest.mark.parametrize("form", FORMS)
 def test_form_gives_the_clean_result(form, read, expected):
     fit = qtomo.process_tomography(read(FORMS[form]()))

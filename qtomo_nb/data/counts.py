@@ -478,6 +478,9 @@ class Cells:
         return np.repeat(table.reshape(self.shape[0], -1).max(axis=1), self.shape[1])
 
 
+_SPARSEST = 4096  # cells for each row: one shot of twelve qubits in each setting
+
+
 def locate(columns: Mapping[Any, Coded]) -> Cells:
     """Find each row's cell. Beside the usual columns there may be a herald and mean photons."""
     columns = {name: column.renamed(column.labels) for name, column in columns.items()}
@@ -498,6 +501,8 @@ def locate(columns: Mapping[Any, Coded]) -> Cells:
     shape = len(distinct), len(fields["heralds"] or [""]), len(fields["outcomes"])
     table = f"A table of {shape[0] * shape[1]:,} settings by {shape[2]:,} outcomes"
     require_memory(16 * math.prod(shape), table)
+    if math.prod(shape) > _SPARSEST * max(len(keys), 10**4):
+        raise ValueError(f"{table} is far too large for {len(keys):,} rows. Check the outcomes.")
     settings = np.column_stack(np.divmod(distinct, len(fields["measurements"] or [""])))
     fields["settings"] = np.repeat(settings, shape[1], axis=0)
     row = setting

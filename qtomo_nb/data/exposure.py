@@ -104,6 +104,17 @@ def fill_blanks(numbers: Array, cells: Cells) -> Array:
     return np.where(np.isnan(numbers), given[cells.setting], numbers)
 
 
+def _fill_times(layout: Layout, index: int, times: Array, cells: Cells) -> Array:
+    """A time may be left out where it is the same for the whole setting, or the whole table."""
+    blank = np.isnan(times)
+    if np.nanmin(times) == np.nanmax(times):
+        return np.where(blank, np.nanmax(times), times)
+    if np.all(cells.totals(~blank) == 1):
+        return fill_blanks(times, cells)
+    cause = "is missing. Fill it in, or pass columns={'time': None} (--column time=)."
+    raise refuse_cell(layout.table, index, blank, cause)
+
+
 def find_exposure(
     layout: Layout, values: Array, cells: Cells, trusted: bool, remarks: Remarks
 ) -> Layout:
@@ -112,13 +123,16 @@ def find_exposure(
         if is_delay(layout.table.header[index]):
             continue
         name, times = layout.table.quote([index]), layout.numbers(index)
-        times = None if times is None else fill_blanks(times, cells)
-        if times is not None and not np.isnan(times).any():
+        if times is None and len(layout.cells(index)) > 2:
+            layout.refuse_damaged(index)
+        if times is not None and np.isnan(times).any():
+            times = _fill_times(layout, index, times, cells)
+        if times is not None:
             judged = _judge(times, values, cells, layout.rank(index, "time") == 0)
             exposure, sure = (True, True) if trusted else judged
         else:  # timestamps, unless there are as few as there would be of durations
             codes = layout.table.columns[index].codes
-            few = len(layout.cells(index)) < max(3, cells.shape[0] / 2) and not cells.repeated
+            few = len(layout.cells(index)) <= max(3, cells.shape[0] / 2) and not cells.repeated
             exposure, sure = False, not (few and _varies_in_setting(codes + 1.0, cells))
         if not sure:
             taken = "as each row's counting time" if exposure else "for a clock, and left out"
@@ -136,6 +150,8 @@ def read_positive(layout: Layout, role: str, cells: Cells, zero: bool = True) ->
     """The numbers in the column of a role, which may be stated once for each setting."""
     (index,) = layout.roles[role]
     numbers = fill_blanks(read_numbers(layout.table, index, layout.decimal, np.nan), cells)
+    if np.isnan(numbers).any() and len(stated := np.unique(numbers[~np.isnan(numbers)])) == 1:
+        numbers = np.where(np.isnan(numbers), stated[0], numbers)  # stated once for all
     if not (good := numbers >= 0 if zero else numbers > 0).all():
         least = "zero or more" if zero else "above zero"
         cause = (

@@ -36,7 +36,7 @@ SYNONYMS = {
         "result bitstring measurement_outcome measurement_result",
         "bit output out readout",
     ],
-    "herald": ["herald", "mid_circuit mid_circuit_outcome mid_outcome mcm branch"],
+    "herald": ["herald", "mid_circuit mid_circuit_outcome mid_outcome mcm"],
     "mean_photons": ["mean_photons", "mean_photon_number nbar alpha2 alpha_squared"],
     "count": [
         "count",
@@ -106,6 +106,8 @@ _ASIDES = re.compile(
 @lru_cache(maxsize=4096)
 def claims(name: str) -> dict[str, int]:
     """The roles that a column of this name may have, each with a rank: 0 is the most telling."""
+    if re.fullmatch(r"\s*[<⟨][^XYZI]{1,12}[>⟩]\s*", name):  # as in <P>
+        return {"expectation": 1}
     if found := _CLAIMS.get(plain(name)):
         singular = plain(name) in ("shot", "trial") and not words(name)[0].endswith("s")
         return {**found, "shots": HINTED} if singular else found
@@ -212,7 +214,7 @@ _OUTCOME = re.compile(
     re.IGNORECASE,
 )
 _LEVEL = re.compile(
-    r"(p|n|prob|pop|population|probability|counts?)? ?(excited|ground|[eg]+)"
+    r"(p|n|num|prob|pop|population|probability|counts?)? ?(excited|ground|ones|zeros|[eg]+)"
     r"( state)?( (pop|population|prob|probability|fraction|counts?))?( %)?"
 )
 BASIS_OF = {"0": "Z", "1": "Z", "+": "X", "-": "X", "r": "Y", "l": "Y"}
@@ -224,7 +226,7 @@ def _outcome(name: str) -> tuple[str, str] | None:
     if found := _OUTCOME.fullmatch(name.strip()[:200]):
         return plain(found[1] or ""), found[2]
     if (found := _LEVEL.fullmatch(" ".join(words(name)))) and len(found[0]) > 1:
-        level = found[2][0] if found[2] in ("excited", "ground") else found[2]
+        level = {"excited": "e", "ones": "e", "ground": "g", "zeros": "g"}.get(found[2], found[2])
         return plain(found[1] or found[5] or ""), level.replace("g", "0").replace("e", "1")
     return None
 

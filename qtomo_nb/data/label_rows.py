@@ -13,7 +13,7 @@ import numpy as np
 
 from .counts import CLICK, EXPECTATION, Coded, unprotect
 from .data_rows import Remarks
-from .headers import bases_spanned
+from .headers import bases_spanned, plain
 from .labels import built_in, find_dialect
 from .numerals import read_numbers, refuse_cell
 from qtomo_nb.data.relabel import (
@@ -108,7 +108,8 @@ def label_rows(
         if exact or role in ("measurement", "mean_photons"):
             continue
         if role == "outcome" and "mean_photons" in rows.columns:
-            rows.rename(role, [re.sub(r"\.0+$", "", label) for label in rows.columns[role].labels])
+            clicks = (re.sub(r"\.0+$", "", label) for label in rows.columns[role].labels)
+            rows.rename(role, [{"click": "1", "noclick": "0"}.get(plain(n), n) for n in clicks])
         elif role == "outcome":
             restore_outcomes(rows, keep_herald)
         else:

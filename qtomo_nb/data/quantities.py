@@ -91,9 +91,13 @@ def _could_be_shots(column: Candidate, values: Array, kind: str) -> bool:
 def _find_shots(layout: Layout, values: Array, kind: str, cells: Cells) -> Layout:
     for index in [] if kind in ("rate", "intensity") else layout.candidates("shots"):
         numbers = layout.numbers(index)
+        if numbers is None and kind != "count" and layout.rank(index, "shots") < HINTED:
+            layout.refuse_damaged(index)
         if numbers is None or (kind == "shot" and np.all(numbers == 1)):
             continue
         column = Candidate(index, fill_blanks(numbers, cells), layout, cells)
+        if kind == "count" and cells.shape[2] > 1 and np.isnan(column.numbers).any():
+            continue  # stated for some settings only, and counts can do without
         if layout.rank(index, "shots") < HINTED or _could_be_shots(column, values, kind):
             return layout.with_role("shots", index)
     return layout
@@ -103,9 +107,17 @@ def _find_others(layout: Layout, values: Array, kind: str, trusted: bool) -> Lay
     table = layout.table
     for role in "accidentals", "window", "stderr", "singles":
         found = layout.candidates(role) if role == "singles" else layout.best(role)
+        for index in found if role in ("accidentals", "window") else ():
+            layout.refuse_damaged(index)
         numbers = {i: column for i in found if (column := layout.numbers(i)) is not None}
-        found = list(numbers)
-        if role == "stderr" and found and kind in ("count", "shot") and is_whole(values):
+        found = [index for index in numbers if role != "stderr" or numbers[index].any()]
+        if (
+            role == "stderr"
+            and found
+            and kind in ("count", "shot")
+            and is_whole(values)
+            and values.min() >= 0
+        ):
             least = 0 if trusted else _SHOT_NOISE * np.sqrt(np.maximum(values, 1))
             found = [i for i in found if kind == "count" and np.mean(numbers[i] >= least) > 0.5]
         if len(found) > 1 and role != "singles":
@@ -144,6 +156,29 @@ def _check_range(layout: Layout, readings: Readings, cells: Cells) -> None:
             raise refuse_cell(table, index, bad, cause)
 
 
+def _warn_of_guesses(layout: Layout, readings: Readings, cells: Cells, remarks: Remarks) -> None:
+    """Two names leave the kind of value open."""
+    if not layout.has("count") or "count" in layout.chosen:
+        return
+    table, values = layout.table, readings.values
+    name = table.quote(layout.roles["count"])
+    if readings.kind == "count" and plain(name[1:-1]) == "intensity" and is_whole(values):
+        remarks.warnings.append(
+            f"The whole numbers in {name} were taken as counts, with shot noise. Confirm that with "
+            f"columns={{'count': {name}}}, or deny it with columns={{'intensity': {name}}}."
+        )
+    if readings.kind == "expectation" and values.min() >= 0:
+        observables = "I" in "".join(cells.fields["measurements"]) or table.across is not None
+        if not observables and plain(table.header[layout.roles["measurement"][0]]) in (
+            "basi",
+            "setting",
+        ):
+            remarks.warnings.append(
+                f"The values in {name} were taken as expectation values. Confirm that with "
+                f"columns={{'expectation': {name}}}. If they are populations, name them P1 or P0."
+            )
+
+
 def quantify(
     layout: Layout, cells: Cells, window: float | None, trusted: bool, remarks: Remarks
 ) -> tuple[Layout, Readings]:
@@ -169,19 +204,16 @@ def quantify(
     ) is not None:
         extras["accidentals"] = found
     if (
-        kind == "count"
-        and plain(name) == "intensity"
-        and is_whole(values)
-        and not layout.chosen & {"count"}
+        kind == "expectation"
+        and "shots" not in extras
+        and cells.repeated
+        and np.all(abs(values) == 1)
     ):
-        remarks.warnings.append(
-            f"The whole numbers in {name.strip()!r} were taken as counts, with shot noise. Confirm "
-            f"that with columns={{'count': {name.strip()!r}}}, or deny it with "
-            f"columns={{'intensity': {name.strip()!r}}} (--column)."
-        )
+        extras["shots"] = np.ones(len(values))  # the eigenvalues of single shots
     readings = _converted(layout, Readings(values, kind, extras), name, trusted)
     if role:
         _check_range(layout, readings, cells)
+    _warn_of_guesses(layout, readings, cells, remarks)
     return layout, readings
 
 # %% ../../nbs/data/quantities.ipynb #b247adcd
@@ -202,7 +234,8 @@ def _converted(layout: Layout, readings: Readings, name: str, trusted: bool) -> 
     if kind == "expectation":
         factor: Array | float = 1.0
     elif kind == "rate":
-        factor = (in_hertz(name) or 1) * extras.get("time", 1.0)
+        hertz = in_hertz(name) if extras.keys() & {"time", "accidentals"} else None
+        factor = (hertz or 1) * extras.get("time", 1.0)
         kind = "count" if "time" in extras else "intensity"
     else:
         factor, kind = extras.get("shots", 1.0), "count" if "shots" in extras else "probability"

@@ -264,6 +264,8 @@ def read_for(
         )
         for message in warnings:
             warn(message)
+    if kind == "state" and counts.measurements and len(counts.preparations or ()) == 1:
+        return replace(counts, preparations=None)  # what one input came out as
     return counts
 
 

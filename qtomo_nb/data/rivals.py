@@ -19,6 +19,7 @@ from ..support.linalg import Array
 
 # %% ../../nbs/data/rivals.ipynb #6207c711
 _SURE_NAMES = 2  # the names of lower rank, such as counts and clicks, mean nothing else
+_SHOTS_PER_CELL = 10  # beyond this many rows, a table of repeated runs is unlikely
 _FLAT = 0.1  # a monitor drifts by less than this part, and any useful contrast is greater
 _ROUNDING = 0.011  # of probabilities that are printed with two digits
 
@@ -81,7 +82,9 @@ class Candidate:
         column = self.layout.table.columns[self.index]
         size = len(column.labels)
         if size == 1 or self._single:
-            return not np.ptp(self.numbers)
+            return not np.ptp(self.numbers) or (
+                self.cells.repeated and size <= self.cells.listings.max() < _SHOTS_PER_CELL
+            )
         pairs = distinct_keys(self._group * size + column.codes, self.cells.shape[0] * size)[0]
         return bool(np.all(np.bincount(pairs // size) <= self.cells.listings.max(axis=1)))
 
@@ -125,9 +128,6 @@ def _candidate(layout: Layout, cells: Cells, index: int) -> Candidate | None:
     return None if numbers is None else Candidate(index, np.nan_to_num(numbers), layout, cells)
 
 # %% ../../nbs/data/rivals.ipynb #f337338a
-_SHOTS_PER_CELL = 10  # beyond this many rows, a table of repeated runs is unlikely
-
-
 def _lists_shots(cells: Cells, named: list[Candidate], unnamed: list[Candidate]) -> bool:
     if not cells.repeated or cells.fields["outcomes"] == (EXPECTATION,):
         return False
@@ -196,6 +196,8 @@ def _winner(named: list[Candidate], unnamed: list[Candidate]) -> Candidate:
             for c, s in zip(others, sums, strict=True)
             if c.adds_up or np.allclose(s, first.numbers)
         ]
+        if cells.shape[2] == 1 and cells.fields["outcomes"] != (EXPECTATION,):
+            fitting = [column for column in others if first.is_total_of(column)]
         if len(fitting) != 1:
             raise _ask(layout, [column.index for column in (first, *others)])
         return fitting[0]

@@ -30,7 +30,7 @@ from qtomo_nb.data.headers import (
     state_columns,
 )
 from .labels import built_in, find_dialect
-from .numerals import numbers_in, read_numbers
+from .numerals import mostly_numbers, numbers_in, read_numbers
 from .tables import Table, is_blank, melt
 from ..support.linalg import Array
 
@@ -83,6 +83,11 @@ class Layout:
 
     def numbers(self, index: int) -> Array | None:
         return numbers_in(self.table, index, self.decimal)
+
+    def refuse_damaged(self, index: int) -> None:
+        """Name the bad cell in a column of numbers, so that the column is not passed over."""
+        if mostly_numbers(self.table, index, self.decimal):
+            read_numbers(self.table, index, self.decimal, np.nan)
 
 
 def _your_roles(table: Table, columns: Mapping[str, Any]) -> dict[str, Sequence[int]]:
@@ -207,7 +212,8 @@ def _special_labels(layout: Layout) -> Layout:
     for index in layout.best("herald")[:1]:
         cells = layout.cells(index)
         tallies = any(re.fullmatch(r"\d*[2-9]\d+|\d+[2-9]|\d*\.\d*[1-9]", cell) for cell in cells)
-        if cells != [""] and not tallies and len(cells) <= _MOST_HERALDS:
+        ours = layout.table.columns[index].labels[0].startswith("[")
+        if (len(cells) > 1 or ours) and not tallies and len(cells) <= _MOST_HERALDS:
             layout = layout.with_role("herald", index)
     for index in layout.best("mean_photons")[:1]:
         probes = layout.roles.get("preparation", ())
@@ -300,7 +306,8 @@ def _outcomes_across(layout: Layout, remarks: Remarks) -> tuple[str, dict[int, s
         return sets[0], groups[sets[0]]
     for pair in _NAMED_OUTCOMES:
         names = {i: table.header[i].strip() for i in unused if plain(table.header[i]) in pair}
-        if len(names) == 2:
+        alone = layout.candidates("shots") and not layout.has("measurement")  # clicks, of so many
+        if len(names) == 2 or (names and alone):
             return "", names
     return "", {}
 
@@ -346,6 +353,8 @@ def find_layout(
     remarks: Remarks,
 ) -> Layout:
     """Keep the rows that are wanted, find the labels, and give each value a row."""
+    if not table.header:
+        raise ValueError(f"{table.name} has no columns.")
     layout = _by_name(Layout(table, _your_roles(table, columns), frozenset(columns), decimal))
     settings, outcomes, values = _likely_columns(layout)
     table = data_rows(table, settings, outcomes, values, remarks)

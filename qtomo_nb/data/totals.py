@@ -139,7 +139,7 @@ def _missing_outcome(counts: Counts, blank: Collection[str]) -> str | None:
     """The one outcome that has no row, or whose column is `blank` throughout."""
     listed = set(counts.outcomes) - set(blank)
     width = len(counts.outcomes[0])
-    if counts.heralds is not None or counts.mean_photons is not None:
+    if counts.heralds is not None or (counts.mean_photons is not None and width > 1):
         return None
     if all(len(outcome) == width and not outcome.strip("01") for outcome in counts.outcomes):
         if len(listed) == 2**width - 1:
