@@ -80,7 +80,10 @@ def is_kinked(result: Any) -> Any:
 
 @dataclass(frozen=True)
 class Cell:
-    """One kind of interval in one laboratory. `samples` is the option of that name."""
+    """One kind of interval in one laboratory. `samples` is the option of that name.
+
+    Without it the bootstrap draws the fewest resamples, since its interval does not use them.
+    """
 
     lab: Laboratory
     method: str
@@ -181,6 +184,9 @@ def cells() -> Iterator[Cell]:
         for lab, methods in zip(labs, GRID.values(), strict=True):
             if method in methods:
                 yield Cell(lab, method, diamond=lab.target != "cnot")
+    yield Cell(Laboratory("cnot", "counts", "white", 0.98), "projection", 24)
+    yield Cell(Laboratory("bell", "counts", "damping", 0.9), "projection", 200)
+    yield Cell(Laboratory("x90", "counts", "white", 0.999), "mle", 24, diamond=False)
 
 
 def resumed(cell: Cell) -> list[Row]:

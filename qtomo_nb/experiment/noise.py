@@ -152,9 +152,10 @@ def floored(probabilities: Array) -> Array:
 
 # %% ../../nbs/experiment/noise.ipynb #fcc41ec9
 def _root(variances: Array, lost: Array | float) -> Coupled:
-    """R, for the variances v of the cells and of the lost shots."""
+    """R, for the variances v of the cells, which it overwrites, and of the lost shots."""
     total, deviations = variances.sum(axis=1, keepdims=True) + lost, np.sqrt(variances)
-    return Coupled(deviations, -variances / (total + np.sqrt(total * lost)), deviations)
+    variances /= -(total + np.sqrt(total * lost))
+    return Coupled(deviations, variances, deviations)
 
 
 def _score_variance(scores: Array, probabilities: Array) -> Array:
@@ -205,8 +206,10 @@ class Multinomial(NoiseLaw):
 
     def scatter(self, probabilities: Array) -> Coupled:
         shots = self.unit
-        smoothed = (self._counts + self._with_lost(probabilities.clip(0, None))) / (shots + 1)
-        return _root(*self._split(smoothed / shots / (1 - shots / (shots + 1) ** 2)))
+        variances = self._with_lost(np.broadcast_to(probabilities, self.values.shape).clip(0, None))
+        variances += self._counts  # in place, since at six qubits a table takes 1.5 GB
+        variances /= (shots + 1) * shots * (1 - shots / (shots + 1) ** 2)
+        return _root(*self._split(variances))
 
     def one_event(self) -> Coupled:
         step = np.ones(self.values.shape) / self.unit
