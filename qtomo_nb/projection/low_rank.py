@@ -92,6 +92,7 @@ def first_width(constraint: Constraint) -> int:
 def _rounds(subspace: Subspace, multiplier: Array, run: Run, newton: bool) -> Iterator[Candidate]:
     size_of_a, errors = norm(subspace.matrix), list[float]()
     proposals: list[tuple[Array, Array]] = []
+    crowded = True
     while True:
         point = subspace.rayleigh_ritz(multiplier)
         size, width = subspace.vectors.shape
@@ -104,14 +105,15 @@ def _rounds(subspace: Subspace, multiplier: Array, run: Run, newton: bool) -> It
         if stalled or not run.steps_left(MAX_ITER):
             return
         rank = candidate.point.values.size
-        if len(errors) > 2 and rank > 0.85 * width:
+        was_crowded, crowded = crowded, rank > 0.85 * width
+        if len(errors) > 2 and crowded:
             if 2 * rank > size / 4:
                 return
             subspace.grow(2 * rank)
             errors, proposals = [], []
             continue
         locked = int(np.argmax(point.values[0] + LOCKING_MARGIN * residuals > 0))
-        if len(errors) > 2 and newton:
+        if newton and (len(errors) > 2 or not (was_crowded or crowded)):
             step = newton_direction(point, point.residual, subspace.unseen_weights(point))
             proposals.append((step, point.multiplier + step))
             point = replace(point, multiplier=extrapolate(proposals[-MEMORY:]))
