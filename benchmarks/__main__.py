@@ -11,13 +11,12 @@ from collections.abc import Callable
 from importlib import import_module
 
 import benchmarks
-from benchmarks import estimators, fitters
+from benchmarks import estimators
 from benchmarks.results import hardware, save
 
 
 def discover() -> dict[str, Callable[[], None]]:
     parts: dict[str, Callable[[], None]] = {
-        "fitters": lambda: save("fitters", fitters.rows()),
         "estimator_times": estimators.time_estimators,
         "estimator_statistics": estimators.measure_statistics,
     }
