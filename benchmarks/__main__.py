@@ -11,15 +11,11 @@ from collections.abc import Callable
 from importlib import import_module
 
 import benchmarks
-from benchmarks import estimators
 from benchmarks.results import hardware, save
 
 
 def discover() -> dict[str, Callable[[], None]]:
-    parts: dict[str, Callable[[], None]] = {
-        "estimator_times": estimators.time_estimators,
-        "estimator_statistics": estimators.measure_statistics,
-    }
+    parts: dict[str, Callable[[], None]] = {}
     for module in pkgutil.iter_modules(benchmarks.__path__):
         if not module.name.startswith("_"):
             parts |= getattr(import_module(f"benchmarks.{module.name}"), "PARTS", {})
