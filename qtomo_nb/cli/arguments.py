@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from .. import __version__
+from .plan import add_plan
 from ..estimation.estimators import ESTIMATORS
 from ..projection.methods import CHANNEL_METHODS, POVM_METHODS
 from ..quantum.conventions import CONVENTIONS
@@ -174,12 +175,13 @@ def _add_project(parser: ArgumentParser) -> None:
 
 
 def build_parser() -> ArgumentParser:
-    """The parser of both commands."""
+    """The parser of every command."""
     about = "Quantum process, detector and state tomography."
     parser = _Parser(prog="qtomo", description=about, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"qtomo_nb {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, add_options, about in (
+        ("plan", add_plan, "Plan an experiment, and write a sheet to fill in."),
         ("fit", _add_fit, "Estimate a channel, a detector or a state from counts."),
         ("project", _add_project, "Find the physical object nearest to a matrix."),
     ):

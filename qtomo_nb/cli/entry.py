@@ -16,6 +16,7 @@ from collections.abc import Sequence
 
 from .arguments import as_options, build_parser
 from .commands import as_json, fit_command, project_command
+from .plan import plan_command, plan_text
 from ..report.summary import Summary
 from ..report.verdict import as_text, text_row
 from ..support.files import write_files
@@ -40,10 +41,18 @@ def _layout_note(summary: Summary) -> str:
     return " (Choi matrix: trace 1, output factor first)" if summary["kind"] == "channel" else ""
 
 
+_COMMANDS = {
+    "plan": (plan_command, plan_text),
+    "fit": (fit_command, as_text),
+    "project": (project_command, as_text),
+}
+
+
 def _run(args: Namespace, command_line: str) -> None:
+    command, describe = _COMMANDS[args.command]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        outcome = {"fit": fit_command, "project": project_command}[args.command](args)
+        outcome = command(args)
     messages = list(dict.fromkeys(as_options(str(warning.message)) for warning in caught))
     summary: Summary = outcome.summary | {"warnings": messages, "command": command_line}
     summary["data"]["notes"] = [as_options(note) for note in summary["data"].get("notes", ())]
@@ -52,8 +61,8 @@ def _run(args: Namespace, command_line: str) -> None:
 
     for message in messages:
         print(_printable(f"qtomo: warning: {message}"), file=sys.stderr)
-    lines = [as_text(summary)]
-    for path in files:
+    lines = [describe(summary)]
+    for path in dict.fromkeys(path.parent if path.suffix == ".qasm" else path for path in files):
         lines.append(text_row("Wrote", str(path) + _layout_note(summary) * (path.suffix == ".npy")))
     _show(as_json(summary).rstrip() if args.json else "\n".join(lines))
 

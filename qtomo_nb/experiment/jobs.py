@@ -55,6 +55,15 @@ def _seed_holder(sampler: Any) -> tuple[Any, str] | None:
     return next((p for p in places if isinstance(getattr(*p, None), Integral)), None)
 
 
+def _is_seeded_fake(sampler: Any) -> bool:
+    """Whether this is IBM's sampler with a seed, on a backend that is simulated here."""
+    simulator = getattr(getattr(sampler, "options", None), "simulator", None)
+    if not isinstance(getattr(simulator, "seed_simulator", None), Integral):
+        return False
+    module = type(sampler.backend()).__module__
+    return "fake_provider" in module or module.startswith("qiskit_aer")
+
+
 @contextmanager
 def _fresh_seed(sampler: Any, place: Sequence[int]) -> Iterator[None]:
     if (holder := _seed_holder(sampler)) is None:
@@ -93,7 +102,8 @@ def run_jobs(
     """Fill each row of `table` up to its `shots`. `stream` tells the runs of one plan apart."""
     due = (shots - table.sum(axis=1).astype(np.int64)).clip(0, None)
     longest = max(len(circuit.data) for circuit in circuits)
-    jobs = cut_into_jobs(due, int(shots.min()), max(1, min(batch, MOST_INSTRUCTIONS // longest)))
+    most = 1 if _is_seeded_fake(sampler) else max(1, min(batch, MOST_INSTRUCTIONS // longest))
+    jobs = cut_into_jobs(due, int(shots.min()), most)
     registers = [r for r in circuits[0].cregs if heralded or r.name == REGISTER]
     with progress_bar("Circuits", progress, sum(len(job.rows) for job in jobs)) as bar:
         for job in jobs:
