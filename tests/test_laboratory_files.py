@@ -61,6 +61,9 @@ SAME_AS_QUBIT = {
     "excited": {"basis": [*"XYZ"], "excited_population": [0.17, 0.69, 0.44], "shots": 1000},
     "P(0)": "basis,P(0),repetitions | X,.83,1000 | Y,.31,1000 | Z,.56,1000",
     "g and e": QUBIT.assign(outcome=[*"gegege"]),
+    "state as the outcome": QUBIT.assign(state=[*"gegege"]).drop(columns="outcome"),
+    "state as the projection": LIGHT.rename(columns={"projection": "state"}),
+    "shots at one power": SHOTS.assign(power=20),
     "a blank outcome": "basis,shots,0,1 | X,1000,,170 | Y,1000,,690 | Z,1000,,440",
     "three projectors": "projection,probability,shots | D,.83,1000 | R,.31,1000 | H,.56,1000",
     "bases across": "outcome,X,Y,Z | 0,830,310,560 | 1,170,690,440",
@@ -222,7 +225,7 @@ WARNINGS = {
     "'delay'.*where=": TWICE.assign(delay=FIRST_SECOND),
     r"'time \(ns\)'.*where=": TWICE.assign(**{"time (ns)": FIRST_SECOND * 40 - 40}),
     "'sample'.*where=": SHOTS.assign(sample=SHOTS.index % 2),
-    "'title'.*'Gate V'": f"Gate U\n{QUBIT.to_csv(index=False)}\nGate V\n{QUBIT.to_csv(index=False)}",
+    "'title'.*'Gate V'": "".join(f"Gate {g}\n{QUBIT.to_csv(index=False)}\n" for g in "UV"),
     "'run' were pooled, but they disagree .χ²": OTHER.assign(run=FIRST_SECOND),
     "'stamp' were pooled, but": OTHER.assign(stamp=[f"9:{10 + k}" for k in range(12)]).sort_values(
         "count"
@@ -233,6 +236,8 @@ WARNINGS = {
     "less often than the others": pd.concat([QUBIT, QUBIT[:1]]),
     "taken as expectation values": "basis,value | X,0.17 | Y,0.69 | Z,0.44",
     "'lamp'.*where=": pd.concat([LIGHT[:5].assign(lamp=1), LIGHT[:5].assign(lamp=2)]),
+    "'dark counts' was taken as a background": LIGHT.assign(**{"dark counts": 20}),
+    "bright as outcome 1": "basis,bright,trials | X,17,100 | Y,69,100 | Z,44,100",
     "only the outcome '1'": ONES,
     "to 1000 and not 900": QUBIT.assign(shots=900),
     "to 1.2 and not 1": LABELS.assign(probability=1.2 * P),

@@ -62,7 +62,9 @@ HINTS = {
     "measurement": "observable operator pauli_string pauli_operator readout_basis meas_pulse",
     "projection": "polarization polarisation pol output_state output_polarization "
     "output_polarisation analysis",
+    "outcome": "state final_state measured_state",
     "mean_photons": "mu",
+    "accidentals": "dark dark_counts dark_rate bg bg_counts background_counts noise noise_counts",
     "shots": "n total sum all n_total total_counts number shot trial repetitions reps samples",
 }
 HINTED = 9  # the rank of a hint

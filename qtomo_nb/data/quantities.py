@@ -157,7 +157,14 @@ def _check_range(layout: Layout, readings: Readings, cells: Cells) -> None:
 
 
 def _warn_of_guesses(layout: Layout, readings: Readings, cells: Cells, remarks: Remarks) -> None:
-    """Two names leave the kind of value open."""
+    """Some names leave it open what a column holds."""
+    for index in () if "accidentals" in layout.chosen else layout.roles.get("accidentals", ()):
+        name = layout.table.quote([index])
+        if layout.rank(index, "accidentals") == HINTED and "accidental" not in name.lower():
+            remarks.warnings.append(
+                f"The column {name} was taken as a background that is still in the counts. Confirm "
+                f"that with columns={{'accidentals': {name}}}, or deny it with None (--column)."
+            )
     if not layout.has("count") or "count" in layout.chosen:
         return
     table, values = layout.table, readings.values

@@ -134,10 +134,10 @@ def _lists_shots(cells: Cells, named: list[Candidate], unnamed: list[Candidate])
     listed = cells.listings[cells.listings > 0]
     many, uneven = listed.mean() >= _SHOTS_PER_CELL, np.ptp(listed) > 0
     for column in named:
-        ones = np.all(column.numbers == 1)
+        same = np.all(column.numbers == 1) or (many and uneven and not np.ptp(column.numbers))
         total = "shots" in column.claims and column.constant
         analogue = many and uneven and not column.whole and column.rank > _SURE_NAMES + 1
-        if not (ones or total or analogue or (column.counts_rows and listed.mean() > 2)):
+        if not (same or total or analogue or (column.counts_rows and listed.mean() > 2)):
             return False
     if not uneven:
         return not unnamed and (many or not named)

@@ -151,10 +151,29 @@ def are_paulis(cells: Sequence[str]) -> bool:
     return all(re.fullmatch(r"[\s<⟨σ]*([IXYZ][\s,⊗σ]*)+[>⟩]?", cell, re.I) for cell in cells)
 
 
+def _is_wide(layout: Layout) -> bool:
+    header = layout.table.header
+    return bool(outcome_columns(header) or state_columns(header) or pauli_columns(header))
+
+
+def _state_is_found(layout: Layout) -> Layout:
+    """In a table that has no outcomes, `state` may be the state that was found."""
+    found = layout.roles.get("preparation", ())
+    named = [plain(layout.table.header[index]) for index in found] == ["state"]
+    if not named or "preparation" in layout.chosen or layout.has("outcome", "projection"):
+        return layout
+    role = "outcome" if layout.has("measurement") else "projection"
+    if _is_wide(layout) or not _fits(layout, role, found):
+        return layout
+    return layout.with_role("preparation").with_role(role, *found)
+
+
 def _fits(layout: Layout, role: str, indices: Sequence[int]) -> bool:
     cells = layout.cells(*indices)
     if role == "outcome":
-        return set(cells) <= {"0", "1", "2", "+1", "-1", "+", "-"} or bases_spanned(cells) > 1
+        digits = all(re.fullmatch("[012]+|[ge]+|[+-]1?", cell) for cell in cells)
+        needed = len(indices) > 1 or not (layout.has("projection") or _is_wide(layout))
+        return needed and (digits or (len(indices) > 1 and bases_spanned(cells) > 1))
     if role == "projection":
         return bases_spanned(cells) > 1 and not layout.has("outcome")
     if role == "measurement":
@@ -251,7 +270,7 @@ def _grid(layout: Layout, remarks: Remarks) -> tuple[Layout, str, dict[int, str]
     return layout, "", {}
 
 # %% ../../nbs/data/roles.ipynb #27b89bad
-_NAMED_OUTCOMES = [{"dark", "bright"}, {"click", "noclick"}, {"up", "down"}, {"on", "off"}]
+_NAMED_OUTCOMES = [("dark", "bright"), ("noclick", "click"), ("up", "down"), ("off", "on")]  # 0, 1
 _NEWER_PREFIXES = {"probability", "pop", "population"}  # they yield to any other set
 
 
@@ -306,9 +325,15 @@ def _outcomes_across(layout: Layout, remarks: Remarks) -> tuple[str, dict[int, s
         return sets[0], groups[sets[0]]
     for pair in _NAMED_OUTCOMES:
         names = {i: table.header[i].strip() for i in unused if plain(table.header[i]) in pair}
-        alone = layout.candidates("shots") and not layout.has("measurement")  # clicks, of so many
-        if len(names) == 2 or (names and alone):
-            return "", names
+        if len(names) < (1 if layout.candidates("shots") else 2):
+            continue
+        if layout.has("measurement"):  # a basis has no outcomes by these names
+            remarks.warnings.append(
+                f"In {table.quote(names)}, {pair[0]} was taken as outcome 0, the eigenvalue +1, "
+                f"and {pair[1]} as outcome 1. Name them n0 and n1 to confirm or change that."
+            )
+            names = {index: str(pair.index(plain(name))) for index, name in names.items()}
+        return "", names
     return "", {}
 
 
@@ -360,7 +385,7 @@ def find_layout(
     table = data_rows(table, settings, outcomes, values, remarks)
     picked = {find_column(table, name, "where="): wanted for name, wanted in where.items()}
     table = select_rows(table, picked)
-    layout = _special_labels(_by_values(replace(layout, table=table)))
+    layout = _special_labels(_state_is_found(_by_values(replace(layout, table=table))))
     settings = [index for role in _SETTINGS for index in layout.roles.get(role, ())] or settings
     values = [
         index for index in values if not any(index in layout.roles.get(r, ()) for r in LABELS)
