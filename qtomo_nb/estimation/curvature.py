@@ -16,34 +16,39 @@ from ..support.linalg import EPSILON, Array, dagger, gram, random_hermitian
 _RIDGE = 1e-3  # of the mean, for the directions and the blocks that no counted cell presses on
 
 
-def _unit_directions(model: Model, sharpness: Array) -> Array:
-    """R, for each block that the model sees."""
+def _unit_directions(model: Model, sharpness: Array) -> tuple[Array, Array]:
+    """R and its inverse, for each block that the model sees."""
     sharpness = sharpness / (mean := sharpness.mean() or 1.0) + _RIDGE**2
     pressure, size = model.squared.operator_sum(sharpness), model.constraint.size
     pressure /= np.einsum("bii->b", pressure).real[:, None, None] / size
-    directions = dagger(np.linalg.inv(np.linalg.cholesky(pressure + _RIDGE * np.eye(size))))
+    root = dagger(np.linalg.cholesky(pressure + _RIDGE * np.eye(size)))
+    directions = np.linalg.inv(root)
     probe = random_hermitian(pressure.shape, seed=0)
     sharpness *= model.probabilities(directions @ probe @ dagger(directions)) ** 2
     felt = sharpness.sum(axis=0).reshape(model.blocks, -1).sum(axis=1)
-    scales = mean * felt / np.linalg.norm(probe, axis=(1, 2)) ** 2
-    scaled: Array = directions / scales[:, None, None] ** 0.25
-    return scaled
+    scales = (mean * felt / np.linalg.norm(probe, axis=(1, 2)) ** 2)[:, None, None] ** 0.25
+    return directions / scales, root * scales
 
 # %% ../../nbs/estimation/curvature.ipynb #2efe00e6
 _DAMPING = 0.03  # of the mean slack, for entries whose row and column are both nearly flat
-_FADED = 0.3  # a column's weight, over its slack, below which it will not recover
+_FADED = 0.5  # a column's weight, over its slack, below which it will not recover
 
 
 class Curvature:
     """The curvature at a point with this `slack`, if the law's own is `sharpness`."""
 
     def __init__(self, model: Model, sharpness: Array, slack: Array) -> None:
-        directions = _unit_directions(model, sharpness)
-        if unseen := len(slack) - model.blocks:  # borrows a ruler, since it moves with the others
-            directions = np.concatenate([directions, directions[:unseen]])
+        blocks = np.arange(len(slack)) % model.blocks  # one that is not seen borrows a ruler
+        directions, root = (part[blocks] for part in _unit_directions(model, sharpness))
         self.slacks, turn = np.linalg.eigh(dagger(directions) @ slack @ directions)
-        self.rows = directions @ turn
-        self._to_rows = np.linalg.inv(self.rows)
+        self.rows, self._to_rows = directions @ turn, dagger(turn) @ root
+
+    @property
+    def white_slack(self) -> Array:
+        """The mean slack that white noise would meet in each block."""
+        sizes = np.linalg.norm(self._to_rows, axis=2) ** 2
+        mean: Array = np.average(self.slacks, axis=1, weights=sizes)
+        return mean
 
     def columns(self, factor: Array) -> tuple[Array, Array]:
         """The weights w, in ascending order, and the matrix that turns a factor's columns."""

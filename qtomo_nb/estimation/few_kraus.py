@@ -137,29 +137,32 @@ def _with_ranks(mixture: Mixture, ranks: Array, *more: Array) -> Mixture:
     return _mix(mixture.problem, columns, mixture.roots[1:] ** 2, ranks)
 
 # %% ../../nbs/estimation/few_kraus.ipynb #b0c6cb31
-_PRICE = 4 / 3
+_PRICE, _PRICE_WITHOUT_WHITE = 8 / 3, 1 / 2  # times the rows that a new column can use
+_SIGNIFICANT = 3  # standard errors, by which the data must ask for less than no white noise
 _SURE = 2  # times its price: a column that promises this much is added without a trial of its own
 
 
-def _price(ranks: Array, size: int) -> Array:
-    """The log-likelihood that the columns of each block must gain, to be worth having."""
-    price: Array = _PRICE * ranks * (2 * size - ranks)
-    return price
+def _prices(curvature: Curvature, ranks: Array) -> Array:
+    """The log-likelihood that one more column must gain in each block, to be worth having."""
+    size = curvature.slacks.shape[1]
+    rejects_white = curvature.white_slack * np.sqrt(size) > _SIGNIFICANT
+    prices: Array = np.where(rejects_white, _PRICE_WITHOUT_WHITE, _PRICE) * (size - ranks).clip(1)
+    return prices
 
 
-def _grown(mixture: Mixture, at_most: int) -> Mixture | None:
-    """The mixture with the most promising new columns, or None if no column promises anything."""
+def _grown(mixture: Mixture, at_most: int) -> tuple[Mixture | None, Array]:
+    """The mixture with the most promising new columns, if any promise anything, and the prices."""
     point, ranks, size = mixture.point, mixture.ranks, mixture.point.constraint.size
     curvature = point.curvature()
-    weights = curvature.missing(point.position)
+    weights, prices = curvature.missing(point.position), _prices(curvature, ranks)
     weights[point.model.blocks :] = weights[ranks == size] = 0
-    worth = weights**2 / 2 / np.abs(_price(ranks + 1, size) - _price(ranks, size))[:, None]
+    worth = weights**2 / 2 / prices[:, None]
     count = min(max(1, int(np.sum(worth > _SURE))), at_most)
     weights.flat[np.argsort(-worth, axis=None)[count:]] = 0
     if not weights.any():
-        return None
+        return None, prices
     more = np.minimum(ranks + np.count_nonzero(weights, axis=1), size)
-    return _with_ranks(mixture, more, curvature.new_columns(weights))
+    return _with_ranks(mixture, more, curvature.new_columns(weights)), prices
 
 
 def _thinned(mixture: Mixture, least: Array) -> Mixture | None:
@@ -172,8 +175,8 @@ def _thinned(mixture: Mixture, least: Array) -> Mixture | None:
 
 # %% ../../nbs/estimation/few_kraus.ipynb #65d35537
 _MAX_STEPS, _QUIET_STEPS = 3000, 3
-_FINE, _ROUGH = 1e-13, 1e-8  # of the total count: for the answer, and for comparing candidates
-_NEGLIGIBLE = 0.05  # in the log-likelihood, however many the counts
+_FINE, _ROUGH = 1e-13, 1e-7  # of the total count: for the answer, and for comparing candidates
+_NEGLIGIBLE = 3e-3  # of log-likelihood for each row: a thousandth of a column's price
 
 
 @dataclass(frozen=True)
@@ -181,11 +184,12 @@ class _Search:
     """A search among mixtures, for a law with this many `events`."""
 
     events: float
+    size: int
     bar: Any
 
     @property
     def rough(self) -> float:
-        return max(min(_ROUGH * self.events, _NEGLIGIBLE), _FINE * self.events)
+        return max(min(_ROUGH * self.events, _NEGLIGIBLE * self.size), _FINE * self.events)
 
     def climb(self, mixture: Mixture, tol: float) -> tuple[Mixture, bool]:
         """The top of the hill that a mixture is on, to about `tol`, and whether it was reached."""
@@ -204,25 +208,25 @@ class _Search:
     def top(self, mixture: Mixture) -> Mixture:
         return self.climb(mixture, self.rough)[0]
 
-    def is_better(self, new: Mixture, old: Mixture) -> bool:
-        size = new.point.constraint.size
-        price = np.sum(_price(new.ranks, size) - _price(old.ranks, size))
-        return bool(new.gain(old) > price + 10 * self.rough)
+    def is_better(self, new: Mixture, old: Mixture, prices: Array | float = 0.0) -> bool:
+        return bool(new.gain(old) > np.sum(prices * (new.ranks - old.ranks)) + self.rough)
 
     def improve(self, best: Mixture, least: Array | None) -> Mixture:
         """Add, drop and exchange columns while that pays. With no `least`, keep the ranks."""
-        while grown := _grown(best, 1 if least is None else int(best.ranks.sum())):
+        while True:
+            grown, prices = _grown(best, 1 if least is None else int(best.ranks.sum()))
+            if grown is None:
+                return best
             trial, added = self.top(grown), np.sum(grown.ranks - best.ranks)
             while least is not None and added > 1 and (thinned := _thinned(trial, least)):
-                if not self.is_better(thinned := self.top(thinned), trial):
+                if not self.is_better(thinned := self.top(thinned), trial, prices):
                     break
                 trial, added = thinned, added - 1
-            if least is None or not self.is_better(trial, best):
+            if least is None or not self.is_better(trial, best, prices):
                 trial = self.top(_with_ranks(trial, best.ranks))
-            if not self.is_better(trial, best):
-                break
+                if not self.is_better(trial, best):
+                    return best
             best = trial
-        return best
 
 # %% ../../nbs/estimation/few_kraus.ipynb #df62237e
 _SMALL_SIZE, _RANDOM_STARTS = 16, 3
@@ -297,7 +301,7 @@ def maximise_low_rank(
         one_blas_thread(space.size < THREADED_SIZE),
         progress_bar("low-rank likelihood", progress) as bar,
     ):
-        search = _Search(law.events, bar)
+        search = _Search(law.events, space.size, bar)
         stacks = _starts(linear, problem) if start is None else [start]
         tops = (search.top(_from_stack(problem, stack, ranks)) for stack in stacks)
         best = reduce(lambda old, new: new if search.is_better(new, old) else old, tops)

@@ -167,12 +167,12 @@ class Maximum:
 GAP_TOLERANCE, ROUNDING = 1e-9, 4 * EPSILON  # of the total count
 THREADED_SIZE = 512  # smaller matrices lose more time in waking threads than they gain
 _LARGE_BLOCK = 30_000_000
-_REFRESH = 5, 20
+_REFRESH = 8, 30
 
 
 def stale_after(steps: int) -> int:
     """The step at which to renew a curvature taken at this one. It changes fastest at first."""
-    return steps + min(_REFRESH[0] + steps // 2, _REFRESH[1])
+    return steps + min(_REFRESH[0] + steps, _REFRESH[1])
 
 
 def begin_ascent(point: Any, events: float) -> Any:

@@ -66,7 +66,7 @@ def read_sides(counts: Counts, states: Operators, measurements: Operators) -> tu
     return side(measuring, measured, after), side(preparing, prepared, before)
 
 # %% ../../nbs/experiment/sides.ipynb #a5804cb6
-_BYTES_PER_CELL = 80  # the cells' indices, the counts and a few working copies
+_BYTES_PER_CELL = 64  # the counts, their frequencies and a few working copies
 
 
 def build_model(
