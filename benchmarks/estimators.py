@@ -1,27 +1,34 @@
-"""Measure the estimators on simulated gates: bias, error, time, coverage and rejection rates.
+"""Measure the estimators on simulated gates: bias, error, time, and the fit test's rejections.
 
-`make bench` rewrites `qtomo_nb/results/estimator_*.csv`, which
-`nbs/tutorials/which_estimator.ipynb` draws. Everything but the times is seeded.
+`nbs/tutorials/which_estimator.ipynb` draws the results. Everything but the times is seeded.
 """
 
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 import qtomo_nb as qtomo
+from benchmarks.laboratories import noisy_gate
 from benchmarks.results import Row, save
 from qtomo_nb.estimation.linear import Linear
 from qtomo_nb.experiment.design import read_design
 from qtomo_nb.paper.stopwatch import Stopwatch
-from qtomo_nb.support.linalg import Array, inner, norm, polar_part, random_complex
+from qtomo_nb.support.linalg import Array, norm, polar_part, random_complex
 
 SHOTS = (10, 100, 1000, 10_000, 100_000)
 FIDELITY = 0.98
 CNOT = qtomo.gate("cnot")
+OPTIONS: dict[str, dict[str, Any]] = {
+    "projection": {},
+    "shrinkage": {"estimator": "shrinkage"},
+    "mle": {"estimator": "mle"},
+    "mle_auto": {"estimator": "mle", "rank": "auto"},
+}
+ESTIMATORS = ("linear", *OPTIONS)
 
 
 def random_gate(qubits: int) -> Array:
@@ -44,17 +51,30 @@ def experiments(
         yield qtomo.simulate_counts(channel, shots=shots, seed=rng, preparations=4)
 
 
+def good_gate(qubits: int) -> qtomo.Channel:
+    """A random gate with a coherent error, damping of one qubit and white noise."""
+    return noisy_gate(random_gate(qubits), "mixed", FIDELITY)
+
+
+def linear_estimate(counts: qtomo.Counts) -> Any:
+    linear = Linear(read_design(counts))
+    return linear.wrap(linear.stack)
+
+
+def estimate(estimator: str, counts: qtomo.Counts) -> Any:
+    if estimator == "linear":
+        return linear_estimate(counts)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The estimate is mostly noise")  # so it is, at 10 shots
+        return qtomo.process_tomography(counts, progress=False, **OPTIONS[estimator]).estimate
+
+
 def accuracy(qubits: int, shots: int, count: int) -> Iterator[Row]:
     """The bias of each estimate's fidelity, and its distance from the true Choi matrix."""
-    unitary = random_gate(qubits)
-    truth = depolarised(unitary, FIDELITY)
-    fits = [qtomo.process_tomography(c, estimator="mle") for c in experiments(truth, shots, count)]
-    estimates = {
-        "linear": [fit.linear for fit in fits],
-        "projection": [fit.projection.value for fit in fits],
-        "mle": [fit.estimate for fit in fits],
-    }
-    for estimator, channels in estimates.items():
+    unitary, truth = random_gate(qubits), good_gate(qubits)
+    runs = list(experiments(truth, shots, count))
+    for estimator in ESTIMATORS:
+        channels = [estimate(estimator, counts) for counts in runs]
         fidelities = np.array([qtomo.fidelity(channel, unitary) for channel in channels])
         yield {
             "qubits": qubits,
@@ -70,59 +90,6 @@ def accuracy(qubits: int, shots: int, count: int) -> Iterator[Row]:
 def accuracies() -> Iterator[Row]:
     for (qubits, count), shots in product([(2, 40), (3, 10)], SHOTS):
         yield from accuracy(qubits, shots, count)
-
-
-def coverage_row(intervals: Any, truth: Array | float, **labels: Any) -> Row:
-    """How often the intervals (low, high), one for each experiment, hold the truth."""
-    low, high = np.swapaxes(intervals, 0, 1)
-    covered = (low <= truth) & (truth <= high)
-    found = {"experiments": len(low), "coverage": covered.mean(), "width": np.mean(high - low)}
-    return labels | found
-
-
-def unbiased_coverage(fidelity: float, shots: int, count: int) -> Row:
-    runs = experiments(depolarised(CNOT, fidelity), shots, count, seed=round(1000 * fidelity))
-    intervals = [qtomo.process_tomography(c).unbiased_fidelity(CNOT).interval() for c in runs]
-    labels = {"interval": "unbiased_fidelity", "estimator": "linear", "statistic": "fidelity"}
-    return coverage_row(intervals, fidelity, **labels, fidelity=fidelity, shots=shots)
-
-
-STATISTICS = {"fidelity": 0, "purity": 1, "ptm_entries": slice(2, None)}
-
-
-def statistics(channel: qtomo.Channel) -> Array:
-    """The numbers that `STATISTICS` names. The first row of the PTM is fixed, and left out."""
-    scalars = qtomo.fidelity(channel, CNOT), inner(channel.choi, channel.choi)
-    return np.append(scalars, channel.ptm()[1:])
-
-
-def bootstrap_coverage(estimator: str, fidelity: float, shots: int, count: int) -> Iterator[Row]:
-    truth = depolarised(CNOT, fidelity)
-    results = [
-        qtomo.process_tomography(counts, estimator=estimator).bootstrap(
-            statistics, samples=25, seed=seed, progress=False
-        )
-        for seed, counts in enumerate(experiments(truth, shots, count, round(1000 * fidelity)))
-    ]
-    kinds = {
-        "bootstrap": np.array([result.interval() for result in results]),
-        # Of 25 samples the extremes are the nearest to a central 95% interval: they span 92%.
-        "percentile": np.array([(r.samples.min(axis=0), r.samples.max(axis=0)) for r in results]),
-    }
-    for (kind, intervals), (name, part) in product(kinds.items(), STATISTICS.items()):
-        labels = {"interval": kind, "estimator": estimator, "statistic": name}
-        yield coverage_row(
-            intervals[..., part], statistics(truth)[part], **labels, fidelity=fidelity, shots=shots
-        )
-
-
-def coverage() -> Iterator[Row]:
-    fidelities = 0.999, FIDELITY, 0.8
-    for fidelity, shots in product(fidelities, (100, 1000)):
-        yield unbiased_coverage(fidelity, shots, count=400)
-    for fidelity in fidelities:
-        yield from bootstrap_coverage("projection", fidelity, 1000, count=100)
-    yield from bootstrap_coverage("mle", FIDELITY, 1000, count=40)
 
 
 def drifting(unitary: Array, drop: float, count: int) -> Iterator[qtomo.Counts]:
@@ -162,37 +129,26 @@ def rejections() -> Iterator[Row]:
             yield labels | {"experiments": len(p_values), "rejected": rejected}
 
 
-def linear_estimate(counts: qtomo.Counts) -> Any:
-    linear = Linear(read_design(counts))
-    return linear.wrap(linear.stack)
-
-
-def times(qubits: int, shots: int, count: int) -> Iterator[Row]:
-    """The median seconds from `Counts` to each estimate."""
-    fitters: dict[str, Callable[[qtomo.Counts], object]] = {
-        "linear": linear_estimate,
-        "projection": partial(qtomo.process_tomography, progress=False),
-        "mle": partial(qtomo.process_tomography, estimator="mle", progress=False),
-    }
-    runs = list(experiments(depolarised(random_gate(qubits), FIDELITY), shots, count))
-    for estimator, fit in fitters.items():
+def times(qubits: int, count: int) -> Iterator[Row]:
+    """The median seconds from `Counts` to each estimate, at 1000 shots."""
+    runs = list(experiments(good_gate(qubits), 1000, count))
+    for estimator in ESTIMATORS:
         seconds = []
         for counts in runs:
             with Stopwatch() as watch:
-                fit(counts)
+                estimate(estimator, counts)
             seconds.append(watch.seconds)
-        labels = {"qubits": qubits, "shots": shots, "estimator": estimator}
+        labels = {"qubits": qubits, "shots": 1000, "estimator": estimator}
         yield labels | {"experiments": count, "seconds": np.median(seconds)}
 
 
-def time_estimators() -> None:
-    """Take the times alone. The machine should be otherwise idle."""
-    cases = [*product((2, 3), SHOTS, [3]), (4, 1000, 1)]
-    save("estimator_times", (row for case in cases for row in times(*case)))
+def all_times() -> Iterator[Row]:
+    for qubits, count in (1, 9), (2, 9), (3, 3), (4, 1):
+        yield from times(qubits, count)
 
 
-def measure_statistics() -> None:
-    """Everything but the times."""
-    save("estimator_accuracy", accuracies())
-    save("estimator_rejections", rejections())
-    save("estimator_coverage", coverage())
+PARTS = {
+    "estimator_accuracy": lambda: save("estimator_accuracy", accuracies()),
+    "estimator_rejections": lambda: save("estimator_rejections", rejections()),
+    "estimator_times": lambda: save("estimator_times", all_times()),
+}

@@ -10,6 +10,7 @@ import numpy as np
 
 from .linear import Linear
 from ..experiment.design import Design
+from ..experiment.noise import Coupled
 from ..support.linalg import Array, norm
 
 # %% ../../nbs/estimation/noise_size.ipynb #82620e4a
@@ -25,8 +26,8 @@ def _deal(design: Design, piles: int, rng: np.random.Generator) -> list[Array]:
     pile = np.tile(np.arange(piles, dtype=np.uint8), -(-rows * outcomes // piles))
     pile = pile[: rows * outcomes].reshape(shape)[places]
     signs = (2 * rng.integers(2, size=shape, dtype=np.int8) - 1)[places]
-    # Where the counts are too few to show a variance, take all outcomes as equally likely.
-    root = design.law.scatter(np.full((1, outcomes), 1 / outcomes))
+    even = np.full((1, outcomes), 1 / outcomes)  # stands in where the counts are too few
+    root = Coupled(even) if design.law.unknown_width else design.law.scatter(even)
     return [root @ (signs * (pile == number)) for number in range(piles)]
 
 
