@@ -256,10 +256,10 @@ def test_the_command_that_is_suggested_uses_the_reference(kind, tmp_path, capsys
     empty = qtomo.simulate_counts(nothing, shots=plan.reference, seed=1, **seen)
     fill_in(tmp_path / "a_reference.csv", empty)
 
-    assert main([*suggested.partition("qtomo ")[2].split(), "--out", "fit"]) == 0
-    assert capsys.readouterr().err == ""
-    estimate = type(DEVICES[kind])(np.load("fit/estimate.npy"))
-    assert qtomo.fidelity(estimate, WORDS[kind][-1]) == pytest.approx(0.98, abs=0.008)
+    assert main([*suggested.partition("qtomo ")[2].split(), "--json"]) == 0
+    summary = json.loads(capsys.readouterr().out)
+    assert summary["warnings"] == []
+    assert summary["fidelity"]["linear"] == pytest.approx(0.98, abs=3 * plan.stderr)
 
 
 def test_the_command_names_its_own_options(capsys):

@@ -114,7 +114,7 @@ def test_a_fake_device_gets_its_own_gates_on_fixed_qubits():
 
     backend = FakeManilaV2()
     sampler = runtime.SamplerV2(backend, options={"simulator": {"seed_simulator": 1}})
-    plan = qtomo.plan_experiment(skew(), kind="state", shots=18_000)
+    plan = qtomo.plan_experiment(skew(), kind="state", shots=18_000, even=True)
     compiled = transpile(skew(), backend, initial_layout=[4, 3], optimization_level=1)
     runs = [
         plan.run(skew(5, (4, 3)), sampler, qubits=[4, 3]),
