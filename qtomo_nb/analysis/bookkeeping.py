@@ -17,7 +17,7 @@ from ..estimation.linear import Linear
 from ..support.linalg import Array, inner, norm
 
 # %% ../../nbs/analysis/bookkeeping.ipynb #97935350
-_CLEARLY_NEGATIVE = 0.1  # of the estimate's norm; real devices that drift reach 0.05
+_CLEARLY_NEGATIVE = 0.1  # of the estimate's norm; drift and small faults leave less
 _LEAST_GAIN = 0.05
 _BLIND_GAIN = 0.25  # where the design leaves the fidelity open, or the noise is not known
 _GAP_LEFT = 0.2

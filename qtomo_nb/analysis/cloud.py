@@ -9,6 +9,7 @@ __all__ = ['Cloud', 'draw_cloud']
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from math import sqrt
 from typing import Self
 
 import numpy as np
@@ -65,10 +66,13 @@ class Cloud:
     @property
     def noise(self) -> float:
         """The typical Frobenius norm of the noise, or 0 if that is not known."""
-        return norm(self.moves[: self.draws]) / max(self.draws, 1) ** 0.5
+        return norm(self.moves[: self.draws]) / sqrt(max(self.draws, 1))
 
     def _noisy(self, figure: Array) -> Array:
         return figure[1 : 1 + 2 * self.draws] if self.draws else figure[:1]
+
+    def _split_moves(self, figure: Array) -> Array:
+        return np.asarray(figure[1 + 2 * self.draws :][: self.splits] - figure[0])
 
     def value(self, figure: Array) -> Array:
         """The figure without its bias."""
@@ -82,19 +86,32 @@ class Cloud:
     def measure(self, figure: Array) -> Measured:
         note = UNDETERMINED if self.is_blind(figure) else self.unknown_width
         stderr = None if note else float(self._noisy(figure).std())
-        splits = figure[1 + 2 * self.draws :][: self.splits] - figure[0]
-        systematic = float(np.abs(splits).max()) if self.splits else None
+        systematic = float(np.abs(self._split_moves(figure)).max()) if self.splits else None
         return Measured(float(self.value(figure)), stderr, note, systematic=systematic)
 
     def score(self, figure: Array, cost: Array | float | None = None) -> Array:
         """The figure in standard errors. Without any, large if its `cost` in fidelity is."""
         value = self.value(figure)
+        doubt = np.max(-np.sign(value) * self._split_moves(figure), axis=0, initial=0)
+        value = np.sign(value) * np.maximum(np.abs(value) - doubt, 0)
         if self.draws:
             score = value / (self._noisy(figure).std(axis=0) + _ROUNDING)
         else:
             size = np.abs(value if cost is None else cost)
             score = np.where(size > _LARGE_COST, value / _ROUNDING, 0)
         return np.where(self.is_blind(figure), 0, score)
+
+    def length_score(self, vector: Array) -> float:
+        """The like of `score` for the length of a figure that is a vector."""
+        readings = vector[0] + np.vstack([0 * vector[:1], self._split_moves(vector)])
+        squared = np.min(np.sum(np.abs(readings) ** 2, axis=1))
+        if squared < _ROUNDING or not self.draws:
+            return float(squared > _LARGE_COST) / _ROUNDING
+        noise = vector[1 : 1 + self.draws] - vector[0]
+        products = (noise @ noise.conj().T).real
+        mean = products.diagonal().mean() + _ROUNDING**2
+        spread = 2 / 9 * np.mean(products[np.triu_indices(self.draws, 1)] ** 2) / mean**2
+        return float((np.cbrt(squared / mean) - 1 + spread) / (np.sqrt(spread) + _ROUNDING))
 
     def threshold(self, tests: int) -> float:
         """The score that makes a finding, if a diagnosis has this many one-sided tests."""
@@ -130,7 +147,9 @@ def draw_cloud(linear: Linear, physical: Array, no_error_bars: str = "") -> Clou
     reason = no_error_bars or linear.unknown_width
     draws = 0 if reason else _count_draws(linear)
     splits = [extreme - linear.stack for extreme in linear.extremes()]
-    others = splits + ([_blind_move(linear, rng)] if linear.design.missing else [])
+    others = splits + (
+        [_blind_move(linear, rng)] if linear.design.missing and not no_error_bars else []
+    )
     require_memory(32 * (draws + 30) * linear.stack.size, "A diagnosis of this size")
     moves = np.empty((draws + len(others), *linear.stack.shape), dtype=complex)
     scatter = linear.scatter(physical) if draws else []

@@ -179,7 +179,7 @@ def diagnose_detector(cloud: Cloud, target: POVM) -> Diagnosis:
     else:
         errors = _by_outcome(ledger, projectors, target.labels)
     fidelity = cloud.overlap(projectors / d)
-    ledger.close(1 - fidelity, "other errors", "Errors too small to tell from shot noise cost {}.")
+    ledger.close(1 - fidelity, "other errors", "Errors")
     return Diagnosis(
         findings=ledger.findings,
         budget=ledger.budget,

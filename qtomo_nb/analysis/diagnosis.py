@@ -16,8 +16,10 @@ from .cloud import Cloud, draw_cloud
 from .detector_budget import diagnose_detector
 from .findings import Diagnosis, Finding, quote
 from .gate_budget import diagnose_gate
+from .goodness import GoodnessOfFit
 from .instrument_budget import diagnose_instrument
 from .ledger import Ledger
+from .misfit import locate_misfit
 from .state_budget import describe_ket, diagnose_state
 from .turns import describe_unitary
 from .unbiased import UNDETERMINED, Measured, linear_figure
@@ -48,7 +50,7 @@ def _usual_target(like: QuantumObject) -> tuple[QuantumObject | None, list[str]]
 def _ket(weights: Array) -> Array:
     """The vector of a projector."""
     column = weights[0][:, weights[0].diagonal().real.argmax()].astype(complex)
-    return column / norm(column)
+    return np.asarray(column / norm(column))
 
 # %% ../../nbs/analysis/diagnosis.ipynb #7b35c63b
 _MIXED_TARGET = (
@@ -56,8 +58,8 @@ _MIXED_TARGET = (
     "does not split into causes. Give the ideal device as the target."
 )
 _INCOMPLETE = (
-    "The design is incomplete, so the error cannot be split into causes, and the description "
-    "is partly a guess. Add the missing settings."
+    "The design is incomplete, so the error cannot be split into causes, and a figure without an "
+    "error bar is partly a guess. Add the missing settings."
 )
 _NOT_SQUARE = "The input and the output differ in size, so the error is not split into causes."
 _NEEDS_TARGET = "This is no readout of basis states, so a budget needs a target."
@@ -85,6 +87,8 @@ def _budget(
 ) -> Diagnosis:
     if ideal is not None and weights is None:
         return Diagnosis(description=_describe(estimate), notes=[_MIXED_TARGET])
+    if cloud.unknown_width == UNDETERMINED:
+        return Diagnosis(description=_describe(estimate), notes=[_INCOMPLETE])
     if isinstance(ideal, POVM):
         return diagnose_detector(cloud, ideal)
     if isinstance(ideal, Instrument) and weights is not None:
@@ -149,6 +153,12 @@ def _with_loss(found: Diagnosis, cloud: Cloud) -> Diagnosis:
     )
 
 # %% ../../nbs/analysis/diagnosis.ipynb #32ce161b
+_REFERENCE = (
+    "The reference run's error may lie in the preparation or in the measurement. A fault that "
+    "goes away under either reading is not listed as a finding."
+)
+
+
 def _with_slip(found: Diagnosis, slip: Finding, unphysical: bool) -> Diagnosis:
     if not unphysical:
         note = "The other findings and the budget take the labels as they are."
@@ -162,8 +172,13 @@ def _gravest_first(lines: list[Finding]) -> list[Finding]:
     return sorted(lines, key=lambda line: (line.kind != "convention", -line.infidelity))
 
 
-def diagnose(linear: Linear, physical: Array, target: Any = None) -> Diagnosis:
-    """What is wrong with the device behind a linear estimate. `physical` is any physical fit."""
+def diagnose(
+    linear: Linear, physical: Array, target: Any = None, fit_test: GoodnessOfFit | None = None
+) -> Diagnosis:
+    """What is wrong with the device behind a linear estimate.
+
+    `physical` is any physical fit, and `fit_test` the test of the fit, if it has been run.
+    """
     like = linear.wrap(linear.stack)
     ideal, notes = _usual_target(like) if target is None else (resolve_target(target, like), [])
     weights = (
@@ -185,7 +200,9 @@ def diagnose(linear: Linear, physical: Array, target: Any = None) -> Diagnosis:
     if linear.lossy and not linear.relative:
         found = _with_loss(found, whole)
     notes += [_UNPHYSICAL] * (unphysical and not slip) + found.notes + [_RELATIVE] * linear.relative
+    notes += [_REFERENCE] * bool(linear.reference)
     if reason := linear.unknown_width:
         notes.append(f"{reason} Without error bars, only a cost above 0.02 makes a finding.")
-    findings, budget = _gravest_first(found.findings), _gravest_first(found.budget)
+    findings = _gravest_first(found.findings) + locate_misfit(linear, physical, fit_test)
+    budget = _gravest_first(found.budget)
     return replace(found, findings=findings, budget=budget, notes=notes)

@@ -70,7 +70,7 @@ _MOST_DECIMALS = 8
 def plus_minus(value: float, stderr: float | None, unit: str = "") -> str:
     """A value with its error bar, to as many digits as mean something. "%" multiplies by 100."""
     scale = 100 if unit == "%" else 1
-    if stderr is None:
+    if stderr is None or value == stderr == 0:
         return f"{round(scale * value, 6) + 0:.3g}{unit}"
     decimals = min(max(1 - floor(log10(scale * stderr or 1e-3)), 0), _MOST_DECIMALS)
     centre, error = (f"{round(scale * x, decimals) + 0:.{decimals}f}" for x in (value, stderr))
@@ -182,7 +182,7 @@ def _as_text(diagnosis: Diagnosis) -> str:
         return fill(text, 86, initial_indent=mark, subsequent_indent=" " * len(mark))
 
     found = [wrap(text, f"{k}. ") for k, text in enumerate(_sentences(diagnosis), 1)]
-    costs = _columns([(name, plus_minus(*cost)) for name, *cost in _budget_rows(diagnosis)])
+    costs = _columns([(name, plus_minus(x, dx)) for name, x, dx in _budget_rows(diagnosis)])
     parts = [
         _columns(headline_figures(diagnosis)),
         [wrap(diagnosis.description)] * bool(diagnosis.description),

@@ -9,15 +9,15 @@ __all__ = ['diagnose_gate']
 import numpy as np
 
 from .cloud import Cloud
+from .coherent import rotation_lines, whole_turn_line
 from .findings import Diagnosis, quote
 from .generator import error_generator
 from .incoherent import incoherent_lines
-from .ledger import Ledger, name_axis
+from .ledger import Ledger
 from qtomo_nb.analysis.turns import (
     Turned,
     angles_of,
     best_turns,
-    describe_turn,
     describe_unitary,
     hamiltonian_of,
     shortest_turn,
@@ -26,56 +26,13 @@ from qtomo_nb.analysis.turns import (
 from ..quantum.representations import is_qubits, pauli_labels
 from ..support.linalg import Array, dagger, gram, norm
 
-# %% ../../nbs/analysis/gate_budget.ipynb #5418b89b
-def _coherent_advice(label: str) -> str:
-    if len(letters := label.replace("I", "")) > 1:
-        return "Look for an unwanted coupling, or echo it away."
-    if letters == "Z":
-        return "A detuning or a phase shift does this, and a change of frame undoes it."
-    return "Check the amplitude and the phase of that qubit's drive."
-
-
-def _too_far(fraction: float) -> str:
-    way = "an over-rotation" if fraction > 0 else "an under-rotation"
-    return f"This is {way} of the gate itself by {abs(fraction):.1%}: recalibrate its strength."
-
-
-def _rotation_lines(ledger: Ledger, angles: Array, own: Array, price: float) -> None:
-    """Lines for `angles`, each costing `price` θ², after a gate whose angles are `own`."""
-    cloud, labels = ledger.cloud, pauli_labels(round((len(own) + 1) ** 0.5))[1:]
-
-    def scores(figures: Array) -> Array:
-        return np.abs(cloud.score(figures, price * figures[0] ** 2))
-
-    def charge(figures: Array) -> float:
-        return float(np.sum(np.minimum(scores(figures), ledger.threshold) ** 2))
-
-    spanned = np.flatnonzero(np.abs(own) > 1e-6)
-    if len(spanned) > 1:
-        along = angles @ own / norm(own)
-        across = angles - np.outer(along, own / norm(own))
-        if scores(along) > ledger.threshold and ledger.threshold**2 + charge(across) < charge(
-            angles
-        ):
-            fraction, angles = along[0] / norm(own), across
-            label = "over-rotation" if fraction > 0 else "under-rotation"
-            axes = ", ".join(labels[k] for k in spanned[:4]) + ", …" * (len(spanned) > 4)
-            text = f"A rotation by {{}} along the gate's own axes ({axes}). {_too_far(fraction)}"
-            ledger.add("rotation", label, along, price * along**2, text, " rad")
-    for k in np.flatnonzero(scores(angles) > ledger.threshold):
-        is_own = spanned.tolist() == [k]
-        advice = _too_far(angles[0, k] / own[k]) if is_own else _coherent_advice(labels[k])
-        turn = f"{{}} ({np.degrees(angles[0, k]):.1f}°) about {name_axis(labels[k])}"
-        text = f"A rotation by {turn} follows the gate. {advice}"
-        ledger.add("rotation", labels[k], angles[:, k], price * angles[:, k] ** 2, text, " rad")
-
 # %% ../../nbs/analysis/gate_budget.ipynb #f5a97c86
 _NEAR = 1.2  # the widest spread of the error's eigenphases, in radians, that the generator takes
-_MOSTLY = 0.9
+_Z_LEAVES = 0.1  # the share of the coherent error that Z phases may leave, and still explain it
 
 
 def _vector(unitary: Array) -> Array:
-    return np.asarray(unitary.ravel() / np.sqrt(len(unitary)))
+    return np.asarray(unitary.ravel() / unitary.size**0.25)
 
 
 def _fidelity(cloud: Cloud, unitary: Array) -> Array:
@@ -88,6 +45,11 @@ def _is_far(cloud: Cloud, target: Array, nearest: Array) -> bool:
     return bool(np.ptp(energies) > _NEAR and gain > 0.02 + 3 * cloud.noise / len(target))
 
 
+def _z_suffices(cloud: Cloud, target: Array, turned: Array, nearest: Array) -> bool:
+    start, after_z, best = (_fidelity(cloud, u)[0] for u in (target, turned, nearest))
+    return bool(best - after_z < _Z_LEAVES * (best - start) + cloud.noise / len(target) ** 2)
+
+
 def _add_turns(large: Array, small: Array) -> Array:
     """The angles of a large turn that is followed by small ones, to first order in those."""
     energies, vectors = np.linalg.eigh(hamiltonian_of(large))
@@ -95,26 +57,6 @@ def _add_turns(large: Array, small: Array) -> Array:
     stretch = np.exp(0.5j * gaps) / np.sinc(gaps / (2 * np.pi))
     inside = dagger(vectors) @ hamiltonian_of(small) @ vectors
     return large + angles_of(vectors @ (stretch * inside) @ dagger(vectors))
-
-
-def _whole_turn_line(ledger: Ledger, angles: Array, cost: Array) -> None:
-    """One line for a turn that is not split by axis."""
-    length, top = norm(angles[0]), int(np.abs(angles[0]).argmax())
-    d, size, label = round((angles.shape[1] + 1) ** 0.5), angles @ angles[0] / length, "whole"
-    if is_qubits(d) and angles[0, top] ** 2 > _MOSTLY * length**2:
-        size, label = angles[:, top], pauli_labels(d)[1 + top]
-    text = (
-        f"The device does another gate: the target, followed by {describe_turn(angles[0])}. "
-        "Check that the target is the one you meant, then recalibrate."
-    )
-    ledger.add("rotation", label, size, cost, text)
-
-
-def _qudit_line(ledger: Ledger, angles: Array, price: float, cost: Array) -> None:
-    scores = ledger.cloud.score(angles, price * norm(angles[0]) ** 2)
-    if np.abs(scores).max() > ledger.threshold:
-        text = "A unitary error of size {} follows the gate. Recalibration can remove it."
-        ledger.add("rotation", "whole", angles @ angles[0] / norm(angles[0]), cost, text, " rad")
 
 # %% ../../nbs/analysis/gate_budget.ipynb #413db5a3
 _NO_PAULIS = (
@@ -143,14 +85,14 @@ def diagnose_gate(cloud: Cloud, nearest: Array, target: Array | None, lossy: boo
     """The diagnosis of a channel of trace 1, against a unitary or else its `nearest` one."""
     d = len(nearest)
     qubits = d.bit_length() - 1 if is_qubits(d) else 0
-    ledger = Ledger(cloud, cloud.threshold((3 + 2 * lossy) * (d * d - 1) + 3 * qubits + 4))
+    ledger = Ledger(cloud, cloud.threshold((3 + 2 * lossy) * (d * d - 1) + 3 * qubits + 5))
     ideal = nearest if target is None else target
     fidelity, z = _fidelity(cloud, ideal), None
     if qubits and target is not None:
         z = best_turns(cloud, _vector(target), [(qubit, 3) for qubit in range(qubits)])
 
     far = target is None or _is_far(cloud, target, nearest)
-    only_z = far and z is not None and not _is_far(cloud, z.ket.reshape(d, d) * d**0.5, nearest)
+    only_z = far and z is not None and _z_suffices(cloud, ideal, z.ket * d**0.5, nearest)
     origin = np.eye(d) if target is None else target
     large = np.zeros(d * d - 1)
     if far:
@@ -166,12 +108,10 @@ def diagnose_gate(cloud: Cloud, nearest: Array, target: Array | None, lossy: boo
         coherent = best - fidelity
         price = coherent[0] / norm(angles[0]) ** 2 if norm(angles[0]) > 1e-4 else 0.25
         if far and not only_z:
-            _whole_turn_line(ledger, angles, coherent)
-        elif qubits:
-            _rotation_lines(ledger, angles, shortest_turn(target), price)
+            whole_turn_line(ledger, angles, coherent)
         else:
-            _qudit_line(ledger, angles, price, coherent)
-        ledger.close(coherent, "other rotations", "Rotations too small to tell from noise cost {}.")
+            rotation_lines(ledger, angles, shortest_turn(target), price, coherent)
+        ledger.close(coherent, "other rotations", "Rotations")
     incoherent_lines(ledger, generator, 1 - best, lossy)
 
     labels = pauli_labels(d)[1:] if qubits else []

@@ -33,7 +33,7 @@ def _uneven_loss_line(ledger: Ledger, slopes: Array, price: float) -> None:
     if is_qubits(d):
         top = int(np.abs(slopes[0]).argmax())
         axis, sign = name_axis(pauli_labels(d)[1 + top]), "+-"[int(slopes[0, top] < 0)]
-        text += f" Inputs with {axis} = {sign}1 are favoured most, which distorts superpositions."
+        text += f" It favours the {sign}1 states of {axis}, and so distorts superpositions."
     ledger.add("loss", "uneven", 1 - worst / best, cost, text)
 
 # %% ../../nbs/analysis/incoherent.ipynb #d8098602
@@ -55,7 +55,7 @@ def _relaxation_lines(ledger: Ledger, generator: Generator, price: float) -> Arr
         if not ledger.stands_out(rate := sign * drift, drift[0] / 2):
             continue
         rates[:, _own_columns(qubit, qubits)[:2]] -= rate[:, None] / 4
-        text = "decays from 1 to 0 with probability {}. Shorten the gate, or lengthen T1."
+        text = "decays from 1 to 0 with probability {}: relaxation, or uneven readout errors."
         if sign < 0:
             text = "goes from 0 to 1 with probability {}: heating, or decay before a flip."
         size, label = sign * _probability(rate, generator), f"qubit {qubit}"
@@ -92,7 +92,7 @@ def _find_peaks(ledger: Ledger, rates: Array, qubits: int) -> list[Array]:
 
 
 def _pauli_text(label: str) -> str:
-    text = f"Random {name_axis(label)} errors occur at a rate of {{}} a gate, above any even noise."
+    text = f"A random error {name_axis(label)} has a rate of {{}}, beyond any depolarising noise."
     if set(label) <= set("IZ"):
         return f"{text} This is dephasing: look for a frequency or a phase that fluctuates."
     return f"{text} Look for noise in the drive, or for relaxation."
@@ -139,4 +139,4 @@ def incoherent_lines(ledger: Ledger, generator: Generator, total: Array, lossy: 
     if ledger.stands_out(floor, left[0]):
         text = _UNIFORM if generator.relaxation.size else _UNSPLIT
         ledger.add("depolarising", "uniform", _probability(size * floor, generator), left, text)
-    ledger.close(total, "other noise", "Random errors too small to tell from shot noise cost {}.")
+    ledger.close(total, "other noise", "Random errors")

@@ -53,7 +53,7 @@ def diagnose_instrument(cloud: Cloud, target: Instrument, weights: Array) -> Dia
             kind: Kind = "relaxation" if decays else "readout"
             ledger.add(kind, f"state after {name}", spoilt / share, spoilt, text)
     fidelity = np.einsum("mkk->m", left)
-    ledger.close(1 - fidelity, "other errors", "Errors too small to tell from shot noise cost {}.")
+    ledger.close(1 - fidelity, "other errors", "Errors")
     reads, leaves = cloud.measure(np.einsum("mkk->m", read)), cloud.measure(left.sum(axis=(1, 2)))
     kept = "leaves the state alone" if is_passive else "leaves the right state"
     return Diagnosis(

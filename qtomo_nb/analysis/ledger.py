@@ -15,6 +15,12 @@ from .findings import Finding, Kind, plus_minus, quote
 from ..support.linalg import Array
 
 # %% ../../nbs/analysis/ledger.ipynb #2c565f88
+_NEGATIVE = (
+    "The other lines leave {}, which is below zero by more than noise. Either the errors are too "
+    "large to add up simply, or the states and measurements are not quite as declared."
+)
+
+
 @dataclass(eq=False)
 class Ledger:
     """A budget in the making. A score above `threshold` makes a finding."""
@@ -57,9 +63,14 @@ class Ledger:
         """What the lines since the last `close` leave of a total."""
         return total - self._spent
 
-    def close(self, total: Array, label: str, text: str) -> None:
+    def close(self, total: Array, label: str, causes: str) -> None:
         """Enter what is left of a total, if anything is, and start a new account."""
         if np.abs(left := self.left_of(total)).max() > 1e-12:
+            text = f"{causes} too small to name cost {{}}."
+            if self.cloud.value(left) < 0:
+                text = f"{causes} too small to name cost {{}}: noise can take that below zero."
+            if self.cloud.draws and self.stands_out(-left):
+                text = _NEGATIVE
             self.add("rest", label, left, left, text, "", found=False)
         self._spent = 0.0
 
@@ -69,4 +80,4 @@ def name_axis(label: str) -> str:
     acting = [qubit for qubit, letter in enumerate(label) if letter != "I"]
     if len(label) == 1 or len(acting) > 1:
         return label
-    return f"{label} ({label[acting[0]]} on qubit {acting[0]})"
+    return f"{label[acting[0]]} on qubit {acting[0]} ({label})"

@@ -215,10 +215,10 @@ def _is_built_in(linear: Linear, side: str) -> bool:
 
 def _option(slips: Slips, slip: Slip, mirror: Mirror, side: str) -> str:
     whole_bases = side == "measurement" and "outcome" in slips.columns
-    name, changed, same = _OPTIONS[side], _definitions(mirror, whole_bases), "{}"
-    if whole_bases and mirror is _FLIP and not slips.linear.detectors:
-        name, changed, same = "readout", "[[0, 1], [1, 0]]", "[[1, 0], [0, 1]]"
-    each = (changed if qubit == slip.qubit else same for qubit in range(len(slips.dims[side])))
+    name, changed = _OPTIONS[side], _definitions(mirror, whole_bases)
+    if whole_bases and mirror is _FLIP and slip.qubit is None and not slips.linear.detectors:
+        return "readout=[[0, 1], [1, 0]]"
+    each = (changed if qubit == slip.qubit else "{}" for qubit in range(len(slips.dims[side])))
     return f"{name}={changed}" if slip.qubit is None else f"{name}=[{', '.join(each)}]"
 
 

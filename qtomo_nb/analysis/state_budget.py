@@ -61,22 +61,51 @@ def _next_axis(ledger: Ledger, ket: Array, turned: Turned, axes: list[Axis]) -> 
         [best_single_turn(cloud.centre[0], turned.ket, axes[used + k])[1] for k in new]
     )
     if reached.max() > turned.fidelity[0] + _LARGE_GAIN + 2 * cloud.noise / len(ket) ** 0.5:
-        return axes[used + new[reached.round(6).argmax()]]
+        return axes[used + int(new[reached.round(6).argmax()])]
     gradient = read_slopes(cloud, turned.ket, fresh[new] / lengths[new, None])[1]
     scores = np.abs(cloud.score(gradient, gradient[0] ** 2 / 4))
     first_best = np.argmax(scores > (1 - 1e-4) * scores.max())
-    return axes[used + new[first_best]] if scores.max() > ledger.threshold else None
+    return axes[used + int(new[first_best])] if scores.max() > ledger.threshold else None
 
 
-def _local_lines(ledger: Ledger, ket: Array, axes: list[Axis]) -> tuple[list[Axis], Turned]:
-    """Enter the turns that stand out. Returns all axes, with those first, and the turned target."""
-    cloud, qubits, chosen = ledger.cloud, len(axes) // 3, list[Axis]()
-    turned = start = best_turns(cloud, ket, [])
-    while axis := _next_axis(ledger, ket, turned, axes):
-        chosen.append(axis)
-        axes = list(dict.fromkeys(chosen + axes))
-        turned = best_turns(cloud, ket, chosen, np.append(turned.angles[0], 0))
+def _half_turns(
+    cloud: Cloud, ket: Array, turned: Turned, axes: list[Axis]
+) -> list[tuple[Axis, float]]:
+    """Further axes and their angles, if several large turns help where no single one does."""
+    used = turned.angles.shape[1]
+    enough = turned.fidelity[0] + _LARGE_GAIN + cloud.noise
+    only_z = axes[:used] + [axis for axis in axes[used:] if axis[1] == 3]
+    for group in (only_z, axes) if enough < 1 else ():
+        group = _independent(ket, group, turned.angles[0])
+        found = best_turns(cloud, ket, group, np.pad(turned.angles[0], (0, len(group) - used)))
+        if found.fidelity[0] > enough:
+            pairs = zip(group[used:], found.angles[0, used:], strict=True)
+            return [(axis, angle) for axis, angle in pairs if abs(angle) > 1]
+    return []
+
+
+def _twins(ket: Array, axes: list[Axis]) -> dict[Axis, list[Axis]]:
+    """For each axis that moves the state, the later ones that do just the same."""
     slopes = tangents(ket, axes, np.zeros(len(axes)))
+    lengths = np.linalg.norm(slopes, axis=1)
+    alike = np.abs((slopes.conj() @ slopes.T).real) > 0.999 * np.outer(lengths, lengths)
+    alike &= lengths > _NEW_DIRECTION
+    firsts = (k for k in range(len(axes)) if alike[k, k] and alike[k].argmax() == k)
+    return {axes[k]: [axes[j] for j in np.flatnonzero(alike[k])[1:]] for k in firsts}
+
+
+def _local_lines(ledger: Ledger, ket: Array, qubits: int) -> tuple[list[Axis], Turned]:
+    """Enter the turns that stand out. Returns all axes, with those first, and the turned target."""
+    twins = _twins(ket, [(qubit, letter) for letter in (3, 1, 2) for qubit in range(qubits)])
+    cloud, axes, chosen = ledger.cloud, list(twins), list[Axis]()
+    turned = start = best_turns(cloud, ket, [])
+    while True:
+        axis = _next_axis(ledger, ket, turned, axes)
+        if not (added := dict([(axis, 0.0)] if axis else _half_turns(cloud, ket, turned, axes))):
+            break
+        chosen += added
+        axes = list(dict.fromkeys(chosen + axes))
+        turned = best_turns(cloud, ket, chosen, np.array([*turned.angles[0], *added.values()]))
     squares = turned.angles**2 + 1e-18
     shares = (
         squares / squares.sum(axis=1, keepdims=True) * (turned.fidelity - start.fidelity)[:, None]
@@ -84,9 +113,7 @@ def _local_lines(ledger: Ledger, ket: Array, axes: list[Axis]) -> tuple[list[Axi
     for k, (angle, cost) in enumerate(zip(turned.angles.T, shares.T, strict=True)):
         label, turn = axis_label(axes[k], qubits), f"{{}} ({np.degrees(angle[0]):.1f}°)"
         text = f"The state is rotated by {turn} about {name_axis(label)}. Turn that qubit back."
-        lengths = np.linalg.norm(slopes, axis=1) * norm(slopes[k]) + 1e-9
-        twins = np.flatnonzero(np.abs((slopes.conj() @ slopes[k]).real) > 0.99 * lengths)
-        if others := [axis_label(axes[j], qubits) for j in twins if j != k]:
+        if others := [axis_label(twin, qubits) for twin in twins[axes[k]]]:
             text += f" On this state a turn about {' or '.join(others)} looks the same."
         found = ledger.stands_out(np.sign(angle[0]) * angle, cost[0])
         ledger.add("rotation", label, angle, cost, text, " rad", found)
@@ -103,18 +130,6 @@ def _ceiling(cloud: Cloud, ket: Array) -> tuple[Array, Array]:
     rest = images - np.outer(fidelity, ket)
     gap = max(fidelity[0] - (1 - fidelity[0]) / (len(ket) - 1), _LEAST_GAP)
     return fidelity + np.sum(np.abs(rest) ** 2, axis=1) / gap, rest
-
-
-def _is_long(ledger: Ledger, vector: Array) -> bool:
-    """Whether a figure that is a vector is longer than noise makes it."""
-    squared, draws = np.sum(np.abs(vector) ** 2, axis=1), ledger.cloud.draws
-    if squared[0] < 1e-12 or not draws:
-        return not draws and ledger.stands_out(squared)
-    noise = vector[1 : 1 + draws] - vector[0]
-    products = (noise @ noise.conj().T).real
-    mean = products.diagonal().mean() + 1e-18
-    spread = 2 / 9 * np.mean(products[np.triu_indices(draws, 1)] ** 2) / mean**2
-    return bool(np.cbrt(squared[0] / mean) - 1 + spread > ledger.threshold * np.sqrt(spread))
 
 # %% ../../nbs/analysis/state_budget.ipynb #d83cc670
 _LISTED = 6
@@ -164,24 +179,25 @@ def diagnose_state(cloud: Cloud, target: Array | None, subsystems: Subsystems) -
     best = fidelity = _ceiling(cloud, top)[0]
     if target is not None:
         fidelity = best_turns(cloud, target, []).fidelity
-        every = [(qubit, letter) for letter in (3, 1, 2) for qubit in range(qubits)]
-        every, turned = _local_lines(ledger, target, every)
+        every, turned = _local_lines(ledger, target, qubits)
         axes = _independent(target, every, turned.angles[0])
         angles = np.pad(turned.angles[0], (0, len(axes) - turned.angles.shape[1]))
         near, rest = _ceiling(cloud, turned.ket)
         far = values[-1] - turned.fidelity[0] > _LARGE_GAIN + cloud.noise
-        if far or _is_long(ledger, _beyond(rest, tangents(target, axes, angles))):
+        if (
+            far
+            or cloud.length_score(_beyond(rest, tangents(target, axes, angles))) > ledger.threshold
+        ):
             cost = best - turned.fidelity
             angle = 2 * np.arcsin(np.sqrt(np.clip(cost / max(best[0], _LEAST_GAP), 0, 1)))
+            angle += far * (angle[0] - cloud.value(angle))  # near half a turn it is not smooth
             text = "The state is turned away from its target by {}"
             text += " in a way that turns of single qubits do not undo" * (qubits > 1)
             label, advice = "joint" if qubits > 1 else "whole", "Check its amplitudes and phases."
             ledger.add("rotation", label, angle, cost, f"{text}. {advice}", " rad")
         else:
             best = near
-        ledger.close(
-            best - fidelity, "other rotations", "Rotations too small to tell from noise cost {}."
-        )
+        ledger.close(best - fidelity, "other rotations", "Rotations")
         found = replace(found, fidelity_after_unitary=cloud.measure(best))
         if qubits:
             phases, after_z, notes = _z_figures(cloud, target, qubits)
@@ -197,7 +213,7 @@ def diagnose_state(cloud: Cloud, target: Array | None, subsystems: Subsystems) -
         story += f" The fidelity to it is {quote(cloud.measure(best))}."
     if ledger.stands_out(1 - best):
         ledger.add("depolarising", "mixedness", (1 - best) * d / (d - 1), 1 - best, _MIXED)
-    ledger.close(1 - best, "other noise", "Mixedness too small to tell from shot noise costs {}.")
+    ledger.close(1 - best, "other noise", "Random errors")
     return replace(
         found,
         findings=ledger.findings,

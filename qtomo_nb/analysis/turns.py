@@ -34,7 +34,7 @@ def angles_of(hamiltonian: Array) -> Array:
 
 
 def hamiltonian_of(angles: Array) -> Array:
-    return np.tensordot(angles, axes_of(round((angles.shape[-1] + 1) ** 0.5))[1:], 1) / 2
+    return np.tensordot(angles / 2, axes_of(round((angles.shape[-1] + 1) ** 0.5))[1:], 1)
 
 
 def unitary_of(angles: Array) -> Array:
