@@ -188,7 +188,8 @@ class Fit:
         >>> round(fit.diagnose("cnot").rotations["ZZ"].value, 1)
         0.1
         """
-        return diagnose(self._estimator.linear, as_stack(self.estimate), target)
+        tested = vars(self).get("_goodness")  # only if it has been run
+        return diagnose(self._estimator.linear, as_stack(self.estimate), target, tested)
 
     def goodness_of_fit(self) -> GoodnessOfFit:
         """Test whether the settings agree with each other to within shot noise.
