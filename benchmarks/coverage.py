@@ -141,25 +141,24 @@ class Cell:
 
 # Each laboratory, and the likelihood fits that it is given besides. They cost the most.
 GRID: dict[tuple[Any, ...], tuple[str, ...]] = {
-    ("x90", "counts", "white", 0.999): ("mle", "rank 1", "rank auto"),
-    ("random", "counts", "mixed", 0.99): ("mle", "rank auto"),
-    ("random", "counts", "mixed", 0.8): ("mle", "rank auto"),
-    ("x90", "counts", "coherent", 0.99, 100): (),
-    ("bell", "counts", "mixed", 0.999): ("mle",),
-    ("bell", "counts", "damping", 0.9): ("mle", "rank auto"),
-    ("bell", "poisson", "white", 0.999): ("mle", "rank 1"),
-    ("bell", "poisson", "mixed", 0.8): (),
-    ("x90", "gaussian", "white", 0.999): ("mle", "rank 1"),
-    ("bell", "gaussian", "mixed", 0.8): (),
-    ("random", "lossy", "mixed", 0.99): ("mle",),
+    ("bell", "counts", "damping", 0.9): ("mle",),
     ("x90", "relative", "mixed", 0.9): (),
+    ("x90", "counts", "white", 0.999): ("mle", "rank 1", "rank auto"),
     ("random", "reference", "mixed", 0.999): (),
-    ("x90", "reference", "mixed", 0.8, 100): (),
-    ("x90", "readout", "mixed", 0.99): ("mle",),
-    ("detector", "counts", "mixed", 0.999): (),
+    ("x90", "gaussian", "white", 0.999): ("mle", "rank 1"),
+    ("random", "lossy", "mixed", 0.99): ("mle",),
+    ("x90", "readout", "mixed", 0.99): (),
+    ("random", "counts", "mixed", 0.8): ("mle", "rank auto"),
+    ("bell", "poisson", "white", 0.999): ("mle", "rank 1"),
     ("cnot", "counts", "white", 0.98): ("mle",),
+    ("random", "counts", "mixed", 0.99): ("mle", "rank auto"),
+    ("detector", "counts", "mixed", 0.999): (),
+    ("bell", "counts", "mixed", 0.999): (),
+    ("bell", "poisson", "mixed", 0.8): (),
+    ("bell", "gaussian", "mixed", 0.8): (),
+    ("x90", "counts", "coherent", 0.99, 100): (),
+    ("x90", "reference", "mixed", 0.8, 100): (),
     ("cnot", "counts", "mixed", 0.999): (),
-    ("cnot", "reference", "mixed", 0.98, 300): (),
 }
 SETUPS = [
     *product(["x90"], ["counts", "gaussian", "lossy", "relative", "reference", "readout"]),
@@ -171,19 +170,14 @@ QUICK_DRAWS = 32  # for `unbiased` on two qubits, where the default is 512
 
 
 def cells() -> Iterator[Cell]:
-    """The cheapest first."""
-    labs = [Laboratory(*key) for key in GRID]
-    for key, fidelity, shots in product(SETUPS, (0.8, 0.99, 0.999), (100, 1000)):
-        yield Cell(Laboratory(*key, "mixed", fidelity, shots), "unbiased_fidelity")
-    for method in "projection", "unbiased", "shrinkage":
-        for lab in labs:
-            is_large = lab.target == "cnot"
+    for key, likelihoods in GRID.items():
+        lab = Laboratory(*key)
+        is_large = lab.target == "cnot"
+        for method in "projection", "unbiased", "shrinkage", *likelihoods:
             samples = QUICK_DRAWS if is_large and method == "unbiased" else None
             yield Cell(lab, method, samples, diamond=not is_large)
-    for method in "mle", "rank 1", "rank auto":
-        for lab, methods in zip(labs, GRID.values(), strict=True):
-            if method in methods:
-                yield Cell(lab, method, diamond=lab.target != "cnot")
+    for key, fidelity, shots in product(SETUPS, (0.8, 0.99, 0.999), (100, 1000)):
+        yield Cell(Laboratory(*key, "mixed", fidelity, shots), "unbiased_fidelity")
     yield Cell(Laboratory("cnot", "counts", "white", 0.98), "projection", 24)
     yield Cell(Laboratory("bell", "counts", "damping", 0.9), "projection", 200)
     yield Cell(Laboratory("x90", "counts", "white", 0.999), "mle", 24, diamond=False)

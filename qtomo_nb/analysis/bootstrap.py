@@ -13,7 +13,6 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from .stand_ins import rerun, stand_ins
 from .statistic import Statistic, collected_warnings, plain, reissue, same_shape
@@ -25,6 +24,7 @@ from ..quantum.validation import make_rng
 from ..support.diagnostics import progress_bar, warn
 from ..support.linalg import Array, Seed
 from ..support.signals import starting_workers
+from ..support.threads import one_blas_thread
 
 # %% ../../nbs/analysis/bootstrap.ipynb #92932bf2
 _KINK = 1 / (np.sqrt(2) - 1)  # the most bias that a convex statistic has, over its shift
@@ -115,7 +115,7 @@ _MOST_BATCHES = 20
 
 
 def _run_batch(task: Task, seeds: Array) -> tuple[Any, dict[type[Warning], str]]:
-    with threadpool_limits(1), collected_warnings() as held:
+    with one_blas_thread(True), collected_warnings() as held:
         result = task(map(np.random.default_rng, seeds))
     return result, held
 
@@ -146,8 +146,8 @@ def _run_all(work: Sequence[tuple[Task, Array]], n_jobs: int, progress: bool | N
 
 # %% ../../nbs/analysis/bootstrap.ipynb #e8198137
 _FEW_SHOTS = 10
-_FEWEST_TRIALS = 12  # on each stand-in; with fewer, Student's quantile grows quickly
-_SAMPLES_PER_TRIAL = 4  # so the trials add half to the cost
+_FEWEST_TRIALS = 10  # on each stand-in; with fewer, Student's quantile grows quickly
+_SAMPLES_PER_TRIAL = 6  # so the trials add half to the cost
 
 
 def check_shots(fewest: float) -> None:
@@ -200,7 +200,7 @@ def bootstrap_estimator(
     n_jobs: int = 1,
     progress: bool | None = None,
 ) -> Bootstrap:
-    """Resamples of the data behind `estimate`, and trials of its estimator on two stand-ins."""
+    """Resamples of the data behind `estimate`, and trials of its estimator on the stand-ins."""
     linear, seeds = estimator.linear, _seeds(samples, seed)
     checked = statistic if isinstance(statistic, Statistic) else Statistic(statistic)
     value, count = checked(estimate), max(len(seeds) // _SAMPLES_PER_TRIAL, _FEWEST_TRIALS)
@@ -226,6 +226,6 @@ def bootstrap_estimator(
     trials = []
     for device, batches in zip(devices, tried, strict=True):
         figures, totals = zip(*batches, strict=True)
-        mean = np.sum(totals, axis=0) / count
+        mean = linear.scaled(np.sum(totals, axis=0) / count)  # scaling to the best input has a kink
         trials.append(Trials(figure(device), np.concatenate(figures), figure(mean)))
     return replace(_from_resamples(value, resampled), _trials=tuple(trials))

@@ -60,16 +60,20 @@ def _shake(
 ) -> tuple[Array, Array, Array]:
     """The bias, the standard error, and the bias that a kink may leave."""
 
-    def even_and_odd(noise: list[Array], step: float) -> tuple[Array, Array]:
-        forth, back = (figure(linear.shifted(noise, t)) - value for t in (step, -step))
-        return (forth + back) / 2, (forth - back) / 2
+    def even_and_odd(forth: Array, back: Array) -> tuple[Array, Array]:
+        one, other = figure(forth) - value, figure(back) - value
+        return (one + other) / 2, (one - other) / 2
 
     count, sums, shortfall = 0, np.zeros((3, *value.shape)), np.zeros(value.shape)
     for count, noise in enumerate(draws, 1):
-        even, odd = even_and_odd(noise, 1)
+        forth, back = linear.shifted(noise, 1), linear.shifted(noise, -1)
+        even, odd = even_and_odd(forth, back)
         sums += even, even**2, odd**2
         if count <= _FAR_DRAWS:
-            shortfall += _FAR**2 * even - even_and_odd(noise, _FAR)[0]
+            # Follow the parabola through these: a shake so far can make a reference singular.
+            middle = linear.stack + _FAR**2 * ((forth + back) / 2 - linear.stack)
+            far = (linear.scaled(middle + t * (forth - back) / 2) for t in (_FAR, -_FAR))
+            shortfall += _FAR**2 * even - even_and_odd(*far)[0]
     bias, even_square, odd_square = sums / count
     # Where the gradient vanishes, the scatter of the even part is all the error there is.
     stderr = np.sqrt(np.maximum(odd_square, even_square - bias**2))
