@@ -2,7 +2,9 @@
 
 import json
 import os
+import re
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -22,6 +24,10 @@ from qtomo_nb.support.linalg import random_hermitian
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "examples" / "cnot_counts.csv"
+SWAPPED = {  # X and Z have changed places
+    name: [np.outer(ket, np.conj(ket)) / np.vdot(ket, ket) for ket in kets]
+    for name, kets in dict(X=[[1, 0], [0, 1]], Y=[[1, 1j], [1, -1j]], Z=[[1, 1], [1, -1]]).items()
+}
 MANY = 10**9  # shots, which leave a noise of about 3e-5
 
 
@@ -82,7 +88,7 @@ def test_the_example_is_what_its_script_makes():
     assert committed[0].startswith("# Simulated")
 
 
-@pytest.mark.parametrize("estimator", ["projection", "mle"])
+@pytest.mark.parametrize("estimator", ["projection", "shrinkage", "mle"])
 def test_the_files_hold_the_fit(run, estimator):
     summary = run("fit", EXAMPLE, "--target", "cx", "--estimator", estimator, "--out", "a/b")
     fit = qtomo.process_tomography(EXAMPLE, estimator=estimator)
@@ -95,7 +101,7 @@ def test_the_files_hold_the_fit(run, estimator):
     assert_allclose(np.load("a/b/estimate.npy"), fit.estimate, atol=1e-9)
     assert summary["fidelity"]["estimate"] == pytest.approx(qtomo.fidelity(fit.estimate, "cx"))
     assert summary["fidelity"]["stderr"] == pytest.approx(fit.unbiased_fidelity("cx").stderr)
-    assert (summary["likelihood_gap"] is None) == (estimator == "projection")
+    assert (summary["likelihood_gap"] is None) == (estimator != "mle")
 
 
 def assert_keeps(new, old):
@@ -165,10 +171,49 @@ def test_only_likelihood_intervals_are_marked_as_too_short(run, estimator):
     assert ("too short" in text) == (estimator == "mle")
 
 
-def test_resamples_that_all_agree_give_no_interval(run):
+def test_resamples_that_all_agree_still_give_an_interval_with_a_width(run):
     Path("few.csv").write_text("measurement,0,1\nX,5,5\nY,5,5\nZ,10,0\n")
-    text = as_text(run("fit", "few.csv", "--bootstrap", 10))
-    assert "in every resample" in text and "interval" not in text
+    low, high = run("fit", "few.csv", "--bootstrap", 10)["bootstrap"]["purity"]["interval"]
+    assert high - low > 0.01
+
+
+def test_the_terminal_names_the_faults_of_the_example(run):
+    summary = run("fit", EXAMPLE, "--target", "cnot")
+    noise, rotation = summary["diagnosis"]["findings"]
+    assert (noise["kind"], rotation["label"]) == ("depolarising", "ZZ")
+    total = sum(line["infidelity"] for line in summary["diagnosis"]["budget"])
+    assert total == pytest.approx(1 - summary["fidelity"]["linear"])
+    text = " ".join(as_text(summary).split())
+    assert text.index(noise["text"]) < text.index(rotation["text"]) < text.index("Projection")
+
+
+@pytest.mark.parametrize(("written", "given"), [("big", "little"), ("little", "big")])
+def test_the_wrong_bit_order_is_the_first_thing_said(capsys, written, given):
+    frame = qtomo.read_counts(EXAMPLE, bit_order=written).to_frame()
+    qtomo.read_counts(frame).to_csv("counts.csv")
+    assert main(["fit", "counts.csv", "--target", "cnot", "--bit-order", given]) == 0
+    printed = capsys.readouterr()
+    assert f"--bit-order {written}" in " ".join(printed.out.split("\n\n")[0].split())
+    assert printed.err == "" and "bit_order" not in printed.out
+
+
+@pytest.mark.parametrize(
+    "mislabelled",
+    [{"states": {"0": [1, 0], "1": [0, 1], "+": [1, 1], "r": [1, -1j]}}, {"measurements": SWAPPED}],
+)
+def test_the_option_in_a_finding_can_be_pasted(run, mislabelled):
+    unitary = random_kraus(2, 2, seed=4, rank=1)[0]
+    counts = simulate(qtomo.Channel.from_unitary(unitary), shots=10**5, **mislabelled)
+    words = "fit", counts, "--target", saved(unitary)
+    option = re.search(r"--\w+ '.*?'", run(*words)["diagnosis"]["findings"][0]["text"])[0]
+    assert run(*words, *shlex.split(option))["fidelity"]["linear"] == pytest.approx(1, abs=0.01)
+
+
+def test_the_rank_is_passed_on_and_recorded(run):
+    counts = simulate(random_channel(2, 2, rank=2), shots=5000)
+    summary = run("fit", counts, "--estimator", "mle", "--rank", "auto")
+    assert summary["rank"] == 2 and "rank 2" in as_text(summary)
+    assert summary["projection"]["distance"] > 0  # a released key, whatever the estimator
 
 
 def test_a_mixed_target_gets_the_fidelity_of_the_physical_estimate(run):
@@ -344,7 +389,7 @@ def test_bad_input_gets_one_message_and_leaves_no_file(capsys, command, cause):
 @pytest.mark.parametrize("step", ["write_bytes", "replace"])
 @pytest.mark.parametrize("failure", [OSError(28, "No space left on device"), KeyboardInterrupt()])
 def test_a_write_that_fails_midway_leaves_the_earlier_files(capsys, monkeypatch, step, failure):
-    monkeypatch.setattr("qtomo_nb.cli.commands.render_report", lambda *_: b"a new report")
+    monkeypatch.setattr("qtomo_nb.report.files.render_report", lambda *_: b"a new report")
     earlier = {
         Path("out", name): b"old" for name in ("estimate.npy", "summary.json", "report.html")
     }

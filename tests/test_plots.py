@@ -20,6 +20,7 @@ ARGUMENTS = {
     "plot_state": (STATE,),
     "plot_effect": (DETECTOR, "$\\b$"),
     "plot_assignment": (DETECTOR,),
+    "plot_counter": (DETECTOR,),
 }
 
 
@@ -80,6 +81,29 @@ def test_the_residuals_name_a_corrupted_setting(ax):
     assert ax.get_legend().get_texts()[0].get_text().startswith("largest: r, X")
 
 
+def test_an_instrument_is_drawn_as_a_channel_and_as_a_measurement():
+    branches = [qtomo.Channel.from_kraus([kraus]) for kraus in KRAUS]
+
+    def drawn(plot, *arguments, **options):
+        return plot(branches, *arguments, ax=Figure().add_subplot(), **options)
+
+    assert_allclose(drawn(qtomo.plot_ptm).images[0].get_array(), CHANNEL.ptm(), atol=1e-15)
+    effect = drawn(qtomo.plot_effect, 1, part="imag").images[0].get_array()
+    assert_allclose(effect, DETECTOR.effects[1].imag, atol=1e-15)
+    assert len(drawn(qtomo.plot_spectrum).lines[1].get_ydata()) == 4 * len(branches)
+    fit = qtomo.instrument_tomography(qtomo.simulate_counts(branches, shots=50, seed=0))
+    ax = qtomo.plot_residuals(fit, ax=Figure().add_subplot())
+    assert "herald" in ax.get_legend().texts[0].get_text() and max(ax.lines[1].get_xdata()) == 17
+
+
+def test_a_lossy_channel_is_drawn_given_success():
+    lossy = qtomo.Channel.from_kraus(KRAUS[:1])
+    ax = qtomo.plot_bloch(lossy, ax=Figure().add_subplot(projection="3d"))
+    ket = KRAUS[0][:, 0] / np.linalg.norm(KRAUS[0][:, 0])
+    expected = [np.vdot(ket, pauli @ ket).real for pauli in PAULIS[1:]]
+    assert_allclose(np.array(ax.lines[-1].get_data_3d())[:, -1], expected)
+
+
 def test_histories_share_axes(ax):
     noisy = qtomo.noisy_channel(1, p=0.1, seed=6)
     for method in "exact", "dykstra_cba", "hip":
@@ -99,6 +123,8 @@ def test_histories_share_axes(ax):
         (lambda: qtomo.plot_state(CHANNEL), "not a Channel"),
         (lambda: qtomo.plot_ptm(FIT), "its .estimate"),
         (lambda: qtomo.plot_spectrum([1, 2]), "square matrix"),
+        (lambda: qtomo.plot_spectrum([[1, 0], [0]]), "`before`.*square matrix"),
+        (lambda: qtomo.plot_spectrum(np.eye(2), [[1, 0], [0]]), "`after`.*square matrix"),
         (lambda: qtomo.plot_residuals(CHANNEL), "need a Fit"),
         (lambda: qtomo.plot_convergence(qtomo.project_channel(CHANNEL, method="cba")), "history"),
     ],

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..quantum.objects import as_channel
-from .matrices import axes_or_new
+from .matrices import axes_or_new, channel_of
 from ..support.linalg import Array
 
 # %% ../../nbs/report/bloch.ipynb #5bdc704b
 _AXIS_COLOURS = {"x": "#D55E00", "y": "#009E73", "z": "#000000"}  # from Okabe and Ito's palette
 _AZIMUTH, _ELEVATION = 30, 18
+_BLOCKED = 1e-6  # of the mean success
 
 
 def _globe(meridians: int, parallels: int) -> Array:
@@ -46,13 +46,21 @@ def _camera(ax: Any) -> Array:
     return np.array([[-np.sin(turn), np.cos(turn), 0], up])
 
 
+def _image(ptm: Array, points: Array) -> Array:
+    """Where Bloch vectors go, given success. One that is blocked goes to NaN."""
+    success, *moved = ptm[:, :1] + ptm[:, 1:] @ points
+    image: Array = np.array(moved) / np.where(success > _BLOCKED * ptm[0, 0], success, np.nan)
+    return image
+
+
 def plot_bloch(channel: Any, *, ax: Any = None) -> Any:
     """Draw the image of the Bloch sphere under a one-qubit channel.
 
     Parameters
     ----------
     channel : Channel
-        Or anything that `Channel` takes.
+        Or anything that `Channel` takes. A lossy one, or one branch of an instrument, is drawn
+        given success. The branches of a whole instrument are added up.
     ax : matplotlib.axes.Axes, optional
         Ordinary or 3D axes. By default, ordinary ones in a new figure.
 
@@ -60,23 +68,28 @@ def plot_bloch(channel: Any, *, ax: Any = None) -> Any:
     -------
     matplotlib.axes.Axes
         The sphere is grey and its image blue. Dots mark the images of +x, +y and +z.
+
+    Examples
+    --------
+    >>> dephasing = qtomo.Channel.from_ptm(np.diag([1, 0.6, 0.6, 1]))
+    >>> qtomo.plot_bloch(dephasing).get_title()
+    'Image of the Bloch sphere'
     """
-    channel = as_channel(channel)
+    channel, summed = channel_of(channel)
     if channel.dims != (2, 2):
         raise ValueError(f"A Bloch ellipsoid needs a one-qubit channel, not a {channel}.")
     ax = axes_or_new(ax, (3.8, 3.8))
     camera, ptm = _camera(ax), channel.ptm().real
-    centre, matrix = ptm[1:, :1], ptm[1:, 1:]
     ax.plot(*camera @ _globe(2, 1), color="0.7", linewidth=0.6)
-    ax.plot(*camera @ (centre + matrix @ _globe(6, 7)), color="#0072B2", linewidth=0.6, alpha=0.6)
+    ax.plot(*camera @ _image(ptm, _globe(6, 7)), color="#0072B2", linewidth=0.6, alpha=0.6)
     for tip, (name, colour) in zip(np.eye(3), _AXIS_COLOURS.items(), strict=True):
         spoke = np.outer(tip, [0, 1])
         ax.plot(*camera @ spoke, ":", color="0.4", linewidth=0.9)
         ax.text(*camera @ (1.17 * tip), name, color="0.3", ha="center", va="center")
-        image = camera @ (centre + matrix @ spoke)
+        image = camera @ _image(ptm, spoke)
         ax.plot(*image, "o-", color=colour, markevery=[1], label=f"+{name}")
     ax.legend(
         loc="upper center", bbox_to_anchor=(0.5, 0.04), ncols=3, frameon=False, handlelength=1
     )
-    ax.set_title("Image of the Bloch sphere")
+    ax.set_title(f"Image of the Bloch sphere{summed}")
     return ax

@@ -51,5 +51,6 @@ def plot_counter(counter: Any, *, ax: Any = None) -> Any:
     place = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
     for text in ax.legend(lines[::step], names, title="outcome", fontsize="small", **place).texts:
         text.set_parse_math(False)
+    ax.locator_params(axis="x", integer=True)
     ax.set(title="Response", xlabel="photons that arrive", ylabel="probability", ylim=(-0.02, 1.02))
     return ax

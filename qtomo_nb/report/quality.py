@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from ..data.counts import Counts
 from ..projection.result import Projection
+from ..quantum.validation import complex_array
 from .matrices import axes_or_new
 from ..support.linalg import Array, hermitian_part
 from ..tomography.result import Fit
@@ -20,14 +22,17 @@ _BLUE, _ORANGE = "#0072B2", "#D55E00"  # from Okabe and Ito's palette
 _SIZE = 4.4, 3.2
 
 
-def _eigenvalues(obj: Any) -> Array:
+def _eigenvalues(obj: Any, name: str) -> Array:
     """The eigenvalues of all the blocks of an object or a projection, largest first."""
-    array = np.asarray(obj)
-    is_square = array.ndim >= 2 and array.shape[-1] == array.shape[-2]
-    if array.dtype.kind not in "iufc" or not is_square or not np.isfinite(array).all():
-        raise ValueError(
-            "A spectrum needs a Fit, or a Channel, POVM, State, Projection or square matrix."
+    remedy = "A spectrum needs a Fit, a quantum object, a Projection or a square matrix."
+    try:
+        array = complex_array(
+            obj if isinstance(obj, list | tuple) else np.asarray(obj), f"`{name}`"
         )
+    except ValueError as error:
+        raise ValueError(f"{error} {remedy}") from None
+    if array.ndim < 2 or array.shape[-1] != array.shape[-2]:
+        raise ValueError(f"`{name}` has the shape {array.shape}. {remedy}")
     return np.sort(np.linalg.eigvalsh(hermitian_part(array)), axis=None)[::-1]
 
 
@@ -53,9 +58,9 @@ def plot_spectrum(before: Any, after: Any = None, *, ax: Any = None) -> Any:
 
     Parameters
     ----------
-    before : Fit, Channel, POVM, State or array_like
+    before : Fit, Channel, POVM, State, instrument or array_like
         A `Fit` gives both spectra: its linear estimate and its physical one. The eigenvalues of
-        all the effects of a POVM are pooled.
+        all the effects of a POVM, or all the branches of an instrument, are pooled.
     after : Projection, Channel, POVM, State or array_like, optional
         What `before` became.
     ax : matplotlib.axes.Axes, optional
@@ -64,12 +69,19 @@ def plot_spectrum(before: Any, after: Any = None, *, ax: Any = None) -> Any:
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> fit = qtomo.state_tomography(qtomo.simulate_counts([1, 0, 0, 1], shots=100, seed=0))
+    >>> [text.get_text() for text in qtomo.plot_spectrum(fit).get_legend().texts]
+    ['linear', 'physical']
     """
     names = "before", "after"
     if isinstance(before, Fit):
         names = "linear", "physical"
         before, after = before.linear, before.estimate if after is None else after
-    spectra = [_eigenvalues(before)] + ([] if after is None else [_eigenvalues(after)])
+    spectra = [_eigenvalues(before, "before")]
+    spectra += [] if after is None else [_eigenvalues(after, "after")]
     ax = axes_or_new(ax, _SIZE)
     _scale_to_noise(ax, spectra[0])
     ax.axhline(0, color="0.6", linewidth=0.8)
@@ -84,35 +96,45 @@ def plot_spectrum(before: Any, after: Any = None, *, ax: Any = None) -> Any:
     return ax
 
 # %% ../../nbs/report/quality.ipynb #772d7d09
-def _setting_name(fit: Fit, setting: int) -> str:
-    counts = fit.counts
-    columns = zip((counts.preparations, counts.measurements), counts.settings[setting], strict=True)
-    return ", ".join(labels[index][:16] for labels, index in columns if labels)
+def _cell_name(counts: Counts, row: int, column: int) -> str:
+    sides = zip((counts.preparations, counts.measurements), counts.settings[row], strict=True)
+    setting = ", ".join(labels[index][:16] for labels, index in sides if labels)
+    results = [counts.outcomes[column][:16]] * (len(counts.outcomes) > 1)
+    if counts.heralds and counts.branches is not None:
+        results.insert(0, f"herald {counts.heralds[counts.branches[row]][:16]}")
+    return f"{setting} → {', '.join(results)}" if results else setting
 
 
 def plot_residuals(fit: Fit, *, ax: Any = None) -> Any:
     """Draw `Fit.residuals` against the number of the setting, and return the axes.
 
-    For counts, a grey band marks ±3 standard deviations of shot noise.
+    Where the noise is known, a grey band marks ±3 standard deviations of it.
+
+    Examples
+    --------
+    >>> fit = qtomo.state_tomography(qtomo.simulate_counts([1, 0, 0, 1], shots=100, seed=0))
+    >>> qtomo.plot_residuals(fit).get_ylabel()
+    'observed − fitted (σ)'
     """
     if not isinstance(fit, Fit):
         raise ValueError(f"Residuals need a Fit, not a {type(fit).__name__}.")
     residuals = fit.residuals()
-    settings = np.indices(residuals.shape)[0]
+    settings = np.indices(residuals.shape)[0] // len(fit.counts.heralds or [""])
+    is_scaled = not fit._estimator.linear.design.law.unknown_width
     ax = axes_or_new(ax, _SIZE)
-    if not fit.counts.intensities:
+    if is_scaled:
         ax.axhspan(-3, 3, color="0.9", linewidth=0)
     ax.axhline(0, color="0.6", linewidth=0.8)
     size = float(np.clip(120 / np.sqrt(residuals.size), 1, 6))
     ax.plot(settings.ravel(), residuals.ravel(), ".", color=_BLUE, ms=size, rasterized=True)
     worst = np.unravel_index(np.abs(residuals).argmax(), residuals.shape)
-    label = f"largest: {_setting_name(fit, int(worst[0]))} → {fit.counts.outcomes[worst[1]][:16]}"
-    ax.plot(worst[0], residuals[worst], "o", color=_ORANGE, mfc="none", ms=9, label=label)
+    label = f"largest: {_cell_name(fit.counts, *map(int, worst))}"
+    ax.plot(settings[worst], residuals[worst], "o", color=_ORANGE, mfc="none", ms=9, label=label)
     ax.legend(loc="upper right", fontsize="small").get_texts()[0].set_parse_math(False)
     low, high = ax.get_ylim()
     ax.set_ylim(low, high + 0.17 * (high - low))  # room for the legend
     _count_along_x(ax)
-    unit = "frequency" if fit.counts.intensities else "σ"
+    unit = "σ" if is_scaled else "frequency"
     ax.set(title="Residuals", xlabel="setting", ylabel=f"observed − fitted ({unit})")
     return ax
 
@@ -125,6 +147,12 @@ def plot_convergence(result: Fit | Projection[Any], *, ax: Any = None) -> Any:
 
     The scale is logarithmic, and values below 1e-17 are drawn there. Draw several on the same
     axes to compare them.
+
+    Examples
+    --------
+    >>> projection = qtomo.project_channel(qtomo.noisy_channel(1, p=0.1, seed=0))
+    >>> qtomo.plot_convergence(projection).get_yscale()
+    'log'
     """
     projection = result.projection if isinstance(result, Fit) else result
     if not isinstance(projection, Projection):
