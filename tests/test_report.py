@@ -46,7 +46,8 @@ def test_the_report_is_whole_self_contained_and_literal(browser, tmp_path, capsy
     counts.to_csv(path)
     assert main(["fit", *map(str, [path, *options, "--out", tmp_path])]) == 0
     printed = capsys.readouterr()
-    assert printed.err == ""
+    # The detector's target has no labels, so its effects must be paired with the outcomes.
+    assert "were matched" in printed.err if experiment is detector else printed.err == ""
 
     page, requests, complaints = browser.new_page(viewport={"width": 390, "height": 800}), [], []
     page.on("request", lambda request: requests.append(request.url))
@@ -150,7 +151,7 @@ def test_write_report_refuses_bad_input_and_writes_nothing(tmp_path):
         (fit.estimate, tmp_path, None, "needs the Fit"),
         (fit, None, None, "folder must be"),
         (fit, tmp_path / "report.html", None, "must be a folder"),
-        (fit, tmp_path, "bell", "dimension"),
+        (fit, tmp_path, "bell", "two subsystems"),
         (fit, tmp_path, tmp_path / "estimate.npy", "which is an input"),
     ]:
         with pytest.raises(ValueError, match=cause):

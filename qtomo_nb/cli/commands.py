@@ -6,14 +6,13 @@
 __all__ = ['Outcome', 'fit_command', 'project_command']
 
 # %% ../../nbs/cli/commands.ipynb #deaf1fae
-import re
 from argparse import Namespace
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .arguments import as_options
+from .spelling import as_options
 from ..data.counts import Counts
 from ..data.matrix_files import read_matrix
 from ..data.operator_files import read_operators, read_readout
@@ -22,7 +21,6 @@ from ..projection.front import project_channel, project_povm, project_state
 from ..quantum.conventions import export_choi
 from ..quantum.objects import POVM, Channel, QuantumObject, State
 from ..report.files import FIT_FILES, as_npy, fit_files, named_target, spare_inputs
-from ..report.files import as_json as as_json
 from qtomo_nb.report.summary import (
     Summary,
     summarise_bootstrap,
@@ -115,28 +113,10 @@ def _fit(args: Namespace) -> Fit:
     )
 
 # %% ../../nbs/cli/commands.ipynb #567f39f0
-def _with_options(text: str) -> str:
-    text = re.sub(r"\bbit_order='(\w+)'", r"--bit-order \1", text)
-    text = re.sub(r"\breadout=(\[\[\[.*?\]\]\])", r"one --readout file for each matrix of \1", text)
-    text = re.sub(r"\breadout=(\[\[.*?\]\])", r"--readout and a file that holds \1", text)
-    text = re.sub(
-        r"\b(states|measurements)=(\[\{.*?\}\]|\{.*?\})",
-        lambda found: f"--{found[1]} '{_as_json_text(found[2])}'",
-        text,
-    )
-    return as_options(text)
-
-
-def _as_json_text(literal: str) -> str:
-    """Python's spelling of some operators as JSON, with no space for a line to break at."""
-    quoted = re.sub(r"(-?[\d.]+j)", r'"\1"', literal.replace("'", '"'))
-    return quoted.replace(" ", "")
-
-
 def _respell(diagnosis: Summary) -> None:
-    diagnosis["notes"] = list(map(_with_options, diagnosis["notes"]))
+    diagnosis["notes"] = list(map(as_options, diagnosis["notes"]))
     for line in diagnosis["findings"] + diagnosis["budget"]:
-        line["text"] = _with_options(line["text"])
+        line["text"] = as_options(line["text"])
 
 
 def fit_command(args: Namespace) -> Outcome:
@@ -199,6 +179,7 @@ def project_command(args: Namespace) -> Outcome:
         result = export_choi(result.choi, result.subsystems, args.convention)
     summary = summarise_projection(given, projection) | {
         "data": {"source": Path(args.matrix).name},
+        "lossy": args.lossy,
         "convention": args.convention if args.keep_convention else None,
     }
     return Outcome(summary, lambda final: {args.out: as_npy(result)})

@@ -14,9 +14,11 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 
-from .arguments import as_options, build_parser
-from .commands import as_json, fit_command, project_command
+from .arguments import build_parser
+from .commands import fit_command, project_command
 from .plan import plan_command, plan_text
+from .spelling import as_ascii, as_options
+from ..report.files import as_json
 from ..report.summary import Summary
 from ..report.verdict import as_text, text_row
 from ..support.files import write_files
@@ -31,14 +33,15 @@ def _printable(text: str) -> str:
 def _show(text: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
     if "utf" not in encoding.lower():
-        text = text.replace("±", "+/-").replace("χ²", "chi^2")
+        text = as_ascii(text)
     print(_printable(text).encode(encoding, "replace").decode(encoding), flush=True)
 
 
 def _layout_note(summary: Summary) -> str:
     if convention := summary.get("convention"):
         return f" (in the {convention} convention)"
-    return " (Choi matrix: trace 1, output factor first)" if summary["kind"] == "channel" else ""
+    trace = "at most 1" if summary.get("success") or summary.get("lossy") else "1"
+    return f" (Choi matrix: trace {trace}, output factor first)" * (summary["kind"] == "channel")
 
 
 _COMMANDS = {
