@@ -30,6 +30,7 @@ from qtomo_nb.quantum.objects import POVM, Channel, State
 from qtomo_nb.quantum.properties import concurrence, purity, success_probability, unitarity
 from qtomo_nb.report.bloch import plot_bloch
 from qtomo_nb.report.counter import plot_counter
+from qtomo_nb.report.files import write_report
 from qtomo_nb.report.matrices import (
     plot_assignment,
     plot_chi,
@@ -102,4 +103,5 @@ __all__ = [
     "to_qutip",
     "trace_distance",
     "unitarity",
+    "write_report",
 ]
