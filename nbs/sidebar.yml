@@ -23,14 +23,14 @@ website:
           - pages/analysis/unbiased.ipynb
           # - pages/course/real_laboratory.ipynb
           # - pages/course/diagnosis.ipynb
-          # - pages/course/planning.ipynb
+          - pages/course/planning.ipynb
           - pages/course/notation.ipynb
           - pages/course/traps.ipynb
       - section: How to
         contents:
           - pages/tutorials/first_fit.ipynb
           - pages/tutorials/two_qubit_gate.ipynb
-          # - pages/tutorials/circuit_to_diagnosis.ipynb
+          - pages/tutorials/circuit_to_diagnosis.ipynb
           - pages/tutorials/detector.ipynb
           # - pages/tutorials/photon_pair.ipynb
           # - pages/tutorials/lossy_gate.ipynb

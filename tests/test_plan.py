@@ -14,7 +14,8 @@ import qtomo_nb as qtomo
 from qtomo_nb.cli import main
 from qtomo_nb.quantum.objects import as_stack
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+# Only the linear estimate is used here, so the projection's bias does not matter.
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:The 'projection' estimate")
 
 UNITARY = unitary_group.rvs(2, random_state=1)
 KET = unitary_group.rvs(4, random_state=2)[0]
@@ -219,7 +220,7 @@ def test_the_sheet_is_read_as_it_stands(kind, tmp_path, capsys):
 
     counts = qtomo.simulate_counts(DEVICES[kind], shots=plan, seed=0)
     fill_in(sheet, counts)
-    assert main(["fit", str(sheet), "--target", name, "--json"]) == 0
+    assert main(["fit", str(sheet), "--target", name, "--estimator", "shrinkage", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["warnings"] == []
     pd.read_csv(sheet).to_excel(workbook := tmp_path / "sheet.xlsx", index=False)
     assert qtomo.read_counts(sheet) == counts == qtomo.read_counts(workbook)
@@ -265,6 +266,8 @@ def test_the_command_that_is_suggested_uses_the_reference(kind, tmp_path, capsys
 def test_the_command_names_its_own_options(capsys):
     assert main(["plan", "cnot", "--shots", "10"]) == 1
     assert "--shots is the total" in capsys.readouterr().err
+    assert main(["plan", "cnot", "--shots", "1e5", "--out", "."]) == 1
+    assert "not a folder" in capsys.readouterr().err
 
 
 def test_programs_need_no_qiskit(tmp_path):

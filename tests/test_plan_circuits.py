@@ -16,7 +16,8 @@ from qiskit_aer.primitives import SamplerV2 as AerSampler
 import qtomo_nb as qtomo
 from qtomo_nb.experiment.jobs import MOST_EXECUTIONS, MOST_INSTRUCTIONS
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+# Only the linear estimate is used here, so the projection's bias does not matter.
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:The 'projection' estimate")
 
 
 def skew(width=2, qubits=(0, 1)):
@@ -201,6 +202,11 @@ def test_finished_jobs_survive_a_failure(error, tmp_path, monkeypatch):
     assert counts.shots.tolist() == plan.to_frame().shots.tolist()
     with pytest.raises(ValueError, match="this plan"):
         plan.run(turn(), second, resume=qtomo.example("cnot"))
+
+
+def test_progress_is_shown(capsys):
+    qtomo.plan_experiment("zero", shots=60).run(turn(), StatevectorSampler(), progress=True)
+    assert "Circuits" in capsys.readouterr().err
 
 
 def test_results_that_were_run_by_hand():

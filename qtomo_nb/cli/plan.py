@@ -114,6 +114,8 @@ def plan_command(args: Namespace) -> Outcome:
     """Plan the experiment that `args` describes."""
     if (args.qasm and not args.out) or (args.no_barriers and not args.qasm):
         raise ValueError("--qasm needs --out, to say where, and --no-barriers needs --qasm.")
+    if args.out and (args.out.is_dir() or not args.out.name):
+        raise ValueError("--out is the file for the sheet, such as plan.csv, and not a folder.")
     plan = _plan(target := args.target if args.name is None else args.name, args)
     runs = [plan, *([plan.reference] if plan.reference else [])]
     files: dict[Path, str | bytes] = {}

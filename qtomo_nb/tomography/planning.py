@@ -188,7 +188,8 @@ def plan_experiment(
         )
     total, rng = None if shots is None else whole_number(shots, "shots"), make_rng(seed)
     ideal = ideal_of(target, kind, qubits)
-    expected = fidelity if reference is True else None if reference is False else reference
+    is_flag = isinstance(reference, bool | np.bool_)
+    expected = (fidelity if reference else None) if is_flag else reference
     runs, forecast = _runs(
         ideal, every_setting(ideal, preparations, states, measurements), fidelity, expected
     )
