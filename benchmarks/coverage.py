@@ -139,20 +139,20 @@ class Cell:
                 }
 
 
-# Each laboratory, and the likelihood fits that it is given besides. They cost the most.
+# Each laboratory gets `unbiased` and the projection, and these costlier estimators besides.
 GRID: dict[tuple[Any, ...], tuple[str, ...]] = {
-    ("bell", "counts", "damping", 0.9): ("mle",),
+    ("bell", "counts", "damping", 0.9): ("shrinkage", "mle"),
+    ("x90", "counts", "white", 0.999): ("shrinkage", "mle", "rank 1", "rank auto"),
+    ("random", "reference", "mixed", 0.999): ("shrinkage",),
+    ("x90", "gaussian", "white", 0.999): ("shrinkage", "mle", "rank 1"),
+    ("random", "lossy", "mixed", 0.99): ("shrinkage", "mle"),
+    ("x90", "readout", "mixed", 0.99): ("shrinkage",),
+    ("random", "counts", "mixed", 0.8): ("shrinkage", "mle", "rank auto"),
+    ("bell", "poisson", "white", 0.999): ("shrinkage", "mle", "rank 1"),
+    ("cnot", "counts", "white", 0.98): ("shrinkage", "mle"),
+    ("random", "counts", "mixed", 0.99): ("shrinkage", "mle", "rank auto"),
+    ("detector", "counts", "mixed", 0.999): ("shrinkage",),
     ("x90", "relative", "mixed", 0.9): (),
-    ("x90", "counts", "white", 0.999): ("mle", "rank 1", "rank auto"),
-    ("random", "reference", "mixed", 0.999): (),
-    ("x90", "gaussian", "white", 0.999): ("mle", "rank 1"),
-    ("random", "lossy", "mixed", 0.99): ("mle",),
-    ("x90", "readout", "mixed", 0.99): (),
-    ("random", "counts", "mixed", 0.8): ("mle", "rank auto"),
-    ("bell", "poisson", "white", 0.999): ("mle", "rank 1"),
-    ("cnot", "counts", "white", 0.98): ("mle",),
-    ("random", "counts", "mixed", 0.99): ("mle", "rank auto"),
-    ("detector", "counts", "mixed", 0.999): (),
     ("bell", "counts", "mixed", 0.999): (),
     ("bell", "poisson", "mixed", 0.8): (),
     ("bell", "gaussian", "mixed", 0.8): (),
@@ -170,17 +170,16 @@ QUICK_DRAWS = 32  # for `unbiased` on two qubits, where the default is 512
 
 
 def cells() -> Iterator[Cell]:
-    for key, likelihoods in GRID.items():
+    for key, costly in GRID.items():
         lab = Laboratory(*key)
         is_large = lab.target == "cnot"
-        for method in "projection", "unbiased", "shrinkage", *likelihoods:
+        for method in "unbiased", "projection", *costly:
             samples = QUICK_DRAWS if is_large and method == "unbiased" else None
             yield Cell(lab, method, samples, diamond=not is_large)
     for key, fidelity, shots in product(SETUPS, (0.8, 0.99, 0.999), (100, 1000)):
         yield Cell(Laboratory(*key, "mixed", fidelity, shots), "unbiased_fidelity")
     yield Cell(Laboratory("cnot", "counts", "white", 0.98), "projection", 24)
     yield Cell(Laboratory("bell", "counts", "damping", 0.9), "projection", 200)
-    yield Cell(Laboratory("x90", "counts", "white", 0.999), "mle", 24, diamond=False)
 
 
 def resumed(cell: Cell) -> list[Row]:
