@@ -2,6 +2,8 @@
 
 from qtomo_nb.support import signals as _signals  # isort: skip  # noqa: F401
 
+__version__ = "0.1.0"  # before the imports, since a summary states it
+
 from qtomo_nb.analysis.bootstrap import Bootstrap
 from qtomo_nb.analysis.findings import Diagnosis, Finding
 from qtomo_nb.analysis.goodness import GoodnessOfFit
@@ -45,8 +47,6 @@ from qtomo_nb.tomography.fit import detector_tomography, process_tomography, sta
 from qtomo_nb.tomography.instruments import instrument_tomography
 from qtomo_nb.tomography.planning import plan_experiment
 from qtomo_nb.tomography.result import Fit
-
-__version__ = "0.1.0"
 
 __all__ = [
     "POVM",
