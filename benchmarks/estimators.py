@@ -53,7 +53,8 @@ def experiments(
 
 def good_gate(qubits: int) -> qtomo.Channel:
     """A random gate with a coherent error, damping of one qubit and white noise."""
-    return noisy_gate(random_gate(qubits), "mixed", FIDELITY)
+    channel: qtomo.Channel = noisy_gate(random_gate(qubits), "mixed", FIDELITY)
+    return channel
 
 
 def linear_estimate(counts: qtomo.Counts) -> Any:
