@@ -82,8 +82,11 @@ def test_the_example_leads_with_an_error_bar_that_covers_the_truth(capsys):
 
 
 def test_the_example_is_what_its_script_makes():
-    runpy.run_path(shutil.copy(EXAMPLE.with_name("simulate_cnot.py"), "."))
-    made, committed = (path.read_text().splitlines() for path in (Path(EXAMPLE.name), EXAMPLE))
+    for folder in "examples", "qtomo_nb/examples":
+        Path(folder).mkdir(parents=True)
+    runpy.run_path(Path(shutil.copy(EXAMPLE.with_name("simulate_cnot.py"), "examples")).resolve())
+    paths = Path("examples", EXAMPLE.name), EXAMPLE
+    made, committed = (path.read_text().splitlines() for path in paths)
     assert made[:3] == committed[:3] and len(made) == len(committed)  # NumPy may change its draws
     assert committed[0].startswith("# Simulated")
 

@@ -46,7 +46,7 @@ def _diagnosed(diagnosis: Summary) -> Rows:
         if (figure := diagnosis[key]) and figure["value"] is not None:
             yield name, f"the fidelity would be {_quoted(figure)}"
     if phases := [with_error(x["value"], x["stderr"]) for x in diagnosis["z_phases"]]:
-        yield "Z phases", ", ".join(phases) + " rad" + ", from qubit 0 on" * (len(phases) > 1)
+        yield "Z phases, in rad", "; ".join(f"qubit {k}: {text}" for k, text in enumerate(phases))
     for name, figure in diagnosis["figures"].items():
         if name != "success" and figure["value"] is not None:  # the verdict has that one
             yield name[0].upper() + name[1:], _quoted(figure)
@@ -88,11 +88,11 @@ def _object(summary: Summary) -> str:
     return f"a {qubits}-qubit {noun}" if dims[0] == 2**qubits else f"a {dims[0]}-level {noun}"
 
 
-def _data(data: Summary) -> str:
+def _data(data: Summary, lossy: bool) -> str:
     nouns = "preparation", "measurement", "outcome"
     numbers = {noun: data[f"{noun}s"] for noun in nouns if data[f"{noun}s"]}
     recorded = data.get("recorded", "outcomes")
-    unit = "counts" if recorded == "projectors" else "shots"
+    unit = "counts" if lossy or recorded == "projectors" else "shots"
     total = "intensities" if data["shots"] is None else f"{data['shots']:,} {unit}"
     if recorded != "outcomes":
         del numbers["outcome"]
@@ -145,7 +145,7 @@ def provenance(summary: Summary) -> Rows:
     if "estimator" not in summary:
         yield "Read", f"{summary['data']['source']}: {_object(summary)}"
     else:
-        yield "Read", _data(summary["data"])
+        yield "Read", _data(summary["data"], bool(summary.get("success")))
         yield from (("Note", note) for note in summary["data"]["notes"])
         if reference := summary.get("reference"):
             text = f"the run with no gate has a fidelity of {reference['fidelity']:.4f}"

@@ -149,6 +149,7 @@ def _difference(estimate: QuantumObject, target: QuantumObject) -> Plot:
             "Choi",
         )
     caption = f"Where the {what} matrix differs from the target's. Note the colour scale."
+    caption += " The heralds are added up." * isinstance(estimate, Instrument)
     return Plot(draw, caption, "|Estimate − target|" if draw.keywords else "Estimate − target")
 
 

@@ -8,6 +8,7 @@ __all__ = ['render_report']
 # %% ../../nbs/report/page.ipynb #5457548b
 import base64
 import io
+import re
 import warnings
 from importlib.resources import files
 
@@ -63,6 +64,7 @@ def _diagnosis(summary: Summary) -> Summary | None:
     }
 
 # %% ../../nbs/report/page.ipynb #5dba990a
+_OPTION = re.compile(r"(--bit-order \w+|--\w+ '\S+')")  # set apart, to be copied whole
 _TITLES = {"channel": "Process", "instrument": "Instrument", "povm": "Detector", "state": "State"}
 
 
@@ -96,10 +98,10 @@ def render_report(fit: Fit, summary: Summary, target: QuantumObject | None = Non
         "solver": solver_plots(fit),
     }
     page = template.render(
-        title=f"{_TITLES[summary['kind']]} tomography",
+        title="Photon counter" if summary["counter"] else f"{_TITLES[summary['kind']]} tomography",
         summary=summary,
         counts=fit.counts,
-        slips=verdict.slips(summary),
+        slips=map(_OPTION.split, verdict.slips(summary)),
         cards=[*verdict.headlines(summary), verdict.fit_test(summary)],
         diagnosis=_diagnosis(summary),
         figures=list(figures(summary)),

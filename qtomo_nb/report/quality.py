@@ -99,6 +99,8 @@ def plot_spectrum(before: Any, after: Any = None, *, ax: Any = None) -> Any:
 def _cell_name(counts: Counts, row: int, column: int) -> str:
     sides = zip((counts.preparations, counts.measurements), counts.settings[row], strict=True)
     setting = ", ".join(labels[index][:16] for labels, index in sides if labels)
+    if counts.mean_photons is not None:
+        setting = f"{counts.mean_photons[counts.settings[row, 0]]:.3g} photons"
     results = [counts.outcomes[column][:16]] * (len(counts.outcomes) > 1)
     if counts.heralds and counts.branches is not None:
         results.insert(0, f"herald {counts.heralds[counts.branches[row]][:16]}")

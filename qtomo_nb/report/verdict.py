@@ -39,7 +39,7 @@ def _headline(name: str, value: float, figure: Summary, remark: str, caution: bo
             "measurement, and more shots do not help."
         )
     quoted = with_error(value, figure["stderr"])
-    return Headline(name, quoted, remark, caution, unmeasured(systematic))
+    return Headline(name, quoted, remark, caution, unmeasured(systematic).strip())
 
 
 def _error_bar(figure: Summary) -> str:
@@ -133,7 +133,7 @@ def fit_test(summary: Summary) -> Headline:
         if located
         else " Look for drift, a mislabelled setting, or imperfect preparations and measurements."
     )
-    beside = f", off by about {test['misfit']:.2g} in probability" if test.get("misfit") else ""
+    beside = f"(off by about {test['misfit']:.2g} in probability)" if test.get("misfit") else ""
     return Headline(name, _p_value(p_value), remark, True, beside)
 
 # %% ../../nbs/report/verdict.ipynb #74df938d
@@ -150,7 +150,7 @@ def text_row(heading: str, text: str) -> str:
 
 def _headline_rows(*lines: Headline) -> Rows:
     for line in lines:
-        yield from [(line.name, line.value + line.beside), ("", line.remark)]
+        yield from [(line.name, f"{line.value} {line.beside}"), ("", line.remark)]
 
 
 def _finding_rows(summary: Summary) -> Rows:
@@ -173,7 +173,7 @@ def as_text(summary: Summary) -> str:
     blocks = [[*provenance(summary)]]
     if "estimator" in summary:
         blocks[:0] = [
-            [("CHECK FIRST", text) for text in slips(summary)],
+            [("READ THIS FIRST", text) for text in slips(summary)],
             [*_headline_rows(*headlines(summary))],
             [*_finding_rows(summary)] if is_diagnosed(summary) else [],
             [*_headline_rows(fit_test(summary)), *figures(summary)],
