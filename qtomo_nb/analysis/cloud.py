@@ -78,6 +78,10 @@ class Cloud:
         """The figure without its bias."""
         return np.asarray(2 * figure[0] - self._noisy(figure).mean(axis=0))
 
+    def spread(self, figure: Array) -> Array:
+        """The standard error, or 0 without draws."""
+        return np.asarray(self._noisy(figure).std(axis=0))
+
     def is_blind(self, figure: Array) -> Array:
         """Whether the design leaves the figure open."""
         unseen = figure[1 + 2 * self.draws + self.splits :] - figure[0]
@@ -85,7 +89,7 @@ class Cloud:
 
     def measure(self, figure: Array) -> Measured:
         note = UNDETERMINED if self.is_blind(figure) else self.unknown_width
-        stderr = None if note else float(self._noisy(figure).std())
+        stderr = None if note else float(self.spread(figure))
         systematic = float(np.abs(self._split_moves(figure)).max()) if self.splits else None
         return Measured(float(self.value(figure)), stderr, note, systematic=systematic)
 
@@ -95,7 +99,7 @@ class Cloud:
         doubt = np.max(-np.sign(value) * self._split_moves(figure), axis=0, initial=0)
         value = np.sign(value) * np.maximum(np.abs(value) - doubt, 0)
         if self.draws:
-            score = value / (self._noisy(figure).std(axis=0) + _ROUNDING)
+            score = value / (self.spread(figure) + _ROUNDING)
         else:
             size = np.abs(value if cost is None else cost)
             score = np.where(size > _LARGE_COST, value / _ROUNDING, 0)

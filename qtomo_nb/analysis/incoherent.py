@@ -84,6 +84,9 @@ def _find_peaks(ledger: Ledger, rates: Array, qubits: int) -> list[Array]:
     while len(masks := masks[~(masks & ~free).any(axis=1) & (free & ~masks).any(axis=1)]):
         excess = _excess(rates, free, masks)
         scores = cloud.score(excess, excess[0] * masks.sum(axis=1))
+        if qubits == 1 and cloud.draws:
+            variances = cloud.spread(excess) ** 2 + 1e-30
+            scores *= np.sqrt(np.minimum(variances / variances.mean(), 1))
         if scores.max() <= ledger.threshold:
             break
         peaks.append(masks[scores.argmax()])

@@ -110,9 +110,11 @@ def _local_lines(ledger: Ledger, ket: Array, qubits: int) -> tuple[list[Axis], T
     shares = (
         squares / squares.sum(axis=1, keepdims=True) * (turned.fidelity - start.fidelity)[:, None]
     )
+    turned_qubits = [qubit for qubit, _ in chosen]
     for k, (angle, cost) in enumerate(zip(turned.angles.T, shares.T, strict=True)):
         label, turn = axis_label(axes[k], qubits), f"{{}} ({np.degrees(angle[0]):.1f}°)"
-        text = f"The state is rotated by {turn} about {name_axis(label)}. Turn that qubit back."
+        text = f"The state is rotated by {turn} about {name_axis(label)}. Turn that qubit back"
+        text += ", about all its axes at once." if turned_qubits.count(axes[k][0]) > 1 else "."
         if others := [axis_label(twin, qubits) for twin in twins[axes[k]]]:
             text += f" On this state a turn about {' or '.join(others)} looks the same."
         found = ledger.stands_out(np.sign(angle[0]) * angle, cost[0])
@@ -208,7 +210,7 @@ def diagnose_state(cloud: Cloud, target: Array | None, subsystems: Subsystems) -
             found = replace(
                 found, rotations=rotations, z_phases=phases, fidelity_after_z=after_z, notes=notes
             )
-    if target is None or best[0] - fidelity[0] > _LARGE_GAIN:
+    if target is None or (ledger.findings and best[0] - fidelity[0] > _LARGE_GAIN):
         story = f"The nearest pure state is {describe_ket(top, subsystems)}."
         story += f" The fidelity to it is {quote(cloud.measure(best))}."
     if ledger.stands_out(1 - best):
