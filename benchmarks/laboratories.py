@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -112,5 +111,5 @@ class Laboratory:
             )
             design["readout"] = DETECTOR
         counts = qtomo.simulate_counts(truth, **design)
-        fit: Callable[..., qtomo.Fit] = _FITS.get(self.target, qtomo.process_tomography)
-        return partial(fit, counts, **options)
+        fit = _FITS.get(self.target, qtomo.process_tomography)
+        return lambda **estimator: fit(counts, **options, **estimator)

@@ -12,6 +12,20 @@ from functools import partial
 from numbers import Integral
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from .stand_ins import rerun, stand_ins
+from .statistic import Statistic, collected_warnings, plain, reissue, same_shape
+from .unbiased import join_parts, split_parts, tail_probability
+from ..estimation.estimators import Estimator
+from ..experiment.simulation import whole_number
+from ..quantum.objects import as_stack
+from ..quantum.validation import make_rng
+from ..support.diagnostics import progress_bar, warn
+from ..support.linalg import Array, Seed
+from ..support.signals import starting_workers
+from ..support.threads import one_blas_thread
+
 # %% ../../nbs/analysis/bootstrap.ipynb #92932bf2
 _KINK = 1 / (np.sqrt(2) - 1)  # the most bias that a convex statistic has, over its shift
 
