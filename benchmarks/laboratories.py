@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -112,4 +113,4 @@ class Laboratory:
             design["readout"] = DETECTOR
         counts = qtomo.simulate_counts(truth, **design)
         fit = _FITS.get(self.target, qtomo.process_tomography)
-        return lambda **estimator: fit(counts, **options, **estimator)
+        return partial(fit, counts, **options)

@@ -18,11 +18,11 @@ from .stand_ins import rerun, stand_ins
 from .statistic import Statistic, collected_warnings, plain, reissue, same_shape
 from .unbiased import join_parts, split_parts, tail_probability
 from ..estimation.estimators import Estimator
-from ..experiment.simulation import whole_number
 from ..quantum.objects import as_stack
 from ..quantum.validation import make_rng
 from ..support.diagnostics import progress_bar, warn
 from ..support.linalg import Array, Seed
+from ..support.options import whole_number
 from ..support.signals import starting_workers
 from ..support.threads import one_blas_thread
 

@@ -23,10 +23,10 @@ from qtomo_nb.analysis.unbiased import (
 )
 from ..estimation.linear import Linear
 from ..experiment.noise import Coupled
-from ..experiment.simulation import whole_number
 from ..quantum.validation import make_rng
 from ..support.diagnostics import warn
 from ..support.linalg import Array, Seed, norm
+from ..support.options import whole_number
 
 Figure: TypeAlias = Callable[[Array], Array]  # from a stack to the parts of a statistic
 
@@ -55,6 +55,14 @@ _FAR_DRAWS = 32  # the shortfall varies little between draws, and is zero for a 
 _ROUNDING = 1e-10  # of the largest value: a smaller shortfall is no kink
 
 
+def _far_shakes(linear: Linear, noise: list[Array], forth: Array, back: Array) -> list[Array]:
+    if not linear.reference:
+        return [linear.shifted(noise, t) for t in (_FAR, -_FAR)]
+    # So far a shake can make the reference singular. Follow the parabola through the near ones.
+    middle = linear.stack + _FAR**2 * ((forth + back) / 2 - linear.stack)
+    return [linear.scaled(middle + t * (forth - back) / 2) for t in (_FAR, -_FAR)]
+
+
 def _shake(
     linear: Linear, figure: Figure, value: Array, draws: Iterator[list[Array]]
 ) -> tuple[Array, Array, Array]:
@@ -70,9 +78,7 @@ def _shake(
         even, odd = even_and_odd(forth, back)
         sums += even, even**2, odd**2
         if count <= _FAR_DRAWS:
-            # Follow the parabola through these: a shake so far can make a reference singular.
-            middle = linear.stack + _FAR**2 * ((forth + back) / 2 - linear.stack)
-            far = (linear.scaled(middle + t * (forth - back) / 2) for t in (_FAR, -_FAR))
+            far = _far_shakes(linear, noise, forth, back)
             shortfall += _FAR**2 * even - even_and_odd(*far)[0]
     bias, even_square, odd_square = sums / count
     # Where the gradient vanishes, the scatter of the even part is all the error there is.
