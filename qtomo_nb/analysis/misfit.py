@@ -18,16 +18,18 @@ from qtomo_nb.analysis.goodness import (
     LARGE,
     GoodnessOfFit,
     Pearson,
-    leftover,
     misfit_size,
     standard_scale,
 )
+from .leftover import WeightedFit
 from .suspects import Suspect, alternatives, suspects
+from ..estimation.estimators import Estimator
 from ..estimation.linear import Linear
 from ..experiment.design import Design
 from ..experiment.noise import Coupled, group_sums
+from ..quantum.objects import as_stack
 from ..support.diagnostics import progress_bar
-from ..support.linalg import Array, hermitian_part
+from ..support.linalg import Array
 
 # %% ../../nbs/analysis/misfit.ipynb #97f76303
 _TOLERANCE = 1e-2  # each fit starts from the last, and χ² is wrong by the square of this
@@ -65,7 +67,8 @@ class _Remainder:
 
 def _refit(test: Pearson, kept: Array, residuals: list[Array]) -> _Remainder:
     weights = _without(test.weights, kept)
-    left = [leftover(test.solver, weights, own, _TOLERANCE) for own in residuals]
+    fit = WeightedFit(test.solver, weights, test.step)
+    left = [fit.leftover(own, _TOLERANCE) for own in residuals]
     return _Remainder(kept, left, np.array([np.sum(e * (weights @ e), axis=1) for e in left]))
 
 
@@ -73,13 +76,14 @@ def _whole(test: Pearson) -> _Remainder:
     rng, scatter = np.random.default_rng(0), test.law.scatter(test.probabilities)
     draws = int(np.clip(_DRAWN_VALUES // test.left.size, 1, _MOST_DRAWS))
     noise = (scatter @ rng.standard_normal(test.left.shape) for _ in range(draws))
-    left = [test.left, *(leftover(test.solver, test.weights, z, _TOLERANCE**2) for z in noise)]
+    left = [test.left, *(test.fit.leftover(z, _TOLERANCE**2) for z in noise)]
     shares = np.array([np.sum(e * (test.weights @ e), axis=1) for e in left])
     return _Remainder(np.ones(len(test.left), dtype=bool), left, shares)
 
 # %% ../../nbs/analysis/misfit.ipynb #9536dcf5
 _LUCK = 0.01
 _MOST_STEPS = 6
+_FEW_SETTINGS = 3  # more than these in one group are no coincidence
 _LEAST_SHARE = 0.05  # of the excess: a smaller culprit is not what failed the test
 _QUICK_TO_FIT = 5000  # values; beyond that, only the first of each family is tried
 
@@ -152,14 +156,17 @@ def _account(test: Pearson, design: Design, whole: _Remainder, groups: bool) -> 
 
 
 def _best_account(test: Pearson, design: Design, whole: _Remainder) -> list[_Step]:
-    def cost(steps: list[_Step]) -> float:
-        rest = steps[-1].rest if steps else whole
-        return _badness(rest.statistic, test.moments[0]) + sum(step.price for step in steps)
+    from scipy.special import chdtri
 
     steps = _account(test, design, whole, groups=True)
     if all(step.suspect.rows.sum() == 1 for step in steps):
         return steps
-    return min(steps, _account(test, design, whole, groups=False), key=cost)
+    if not (singles := _account(test, design, whole, groups=False)):
+        return steps
+    narrow, wide = (_badness(x[-1].rest.statistic, test.moments[0]) for x in (singles, steps))
+    extra = sum(step.freedom for step in steps) - sum(step.freedom for step in singles)
+    is_enough = narrow - wide < chdtri(max(extra, 1), _LUCK)
+    return singles if len(singles) <= _FEW_SETTINGS and is_enough else steps
 
 # %% ../../nbs/analysis/misfit.ipynb #3595b4d6
 def _blame(step: _Step, last: _Remainder, excess: float) -> Finding:
@@ -203,9 +210,9 @@ _OTHERS_LEVEL = 0.003  # for all the other tests together, which keeps the sum u
 
 
 def _own_probabilities(design: Design) -> Array:
-    """Those of a run's linear estimate, which is physical enough to weigh its residuals."""
-    stack = hermitian_part(design.solver.invert(design.law.frequencies))
-    return design.model.probabilities(stack).clip(0, None)
+    """Those of a run's own physical fit."""
+    own = Linear(design)
+    return own.probabilities(as_stack(Estimator(own, "projection", "exact").project(False).value))
 
 
 def locate_misfit(
