@@ -21,7 +21,7 @@ website:
           - pages/estimation/shrinkage.ipynb
           - pages/estimation/likelihood.ipynb
           - pages/analysis/unbiased.ipynb
-          # - pages/course/real_laboratory.ipynb
+          - pages/course/real_laboratory.ipynb
           # - pages/course/diagnosis.ipynb
           - pages/course/planning.ipynb
           - pages/course/notation.ipynb
@@ -32,10 +32,10 @@ website:
           - pages/tutorials/two_qubit_gate.ipynb
           - pages/tutorials/circuit_to_diagnosis.ipynb
           - pages/tutorials/detector.ipynb
-          # - pages/tutorials/photon_pair.ipynb
-          # - pages/tutorials/lossy_gate.ipynb
-          # - pages/tutorials/mid_circuit.ipynb
-          # - pages/tutorials/photon_counter.ipynb
+          - pages/tutorials/photon_pair.ipynb
+          - pages/tutorials/lossy_gate.ipynb
+          - pages/tutorials/mid_circuit.ipynb
+          - pages/tutorials/photon_counter.ipynb
           - pages/tutorials/which_estimator.ipynb
           - pages/tutorials/qutip_and_qiskit.ipynb
           - pages/tutorials/spreadsheet.ipynb
@@ -56,6 +56,7 @@ website:
           - pages/reference/benchmarks.ipynb
           - pages/reference/limits.ipynb
           - pages/reference/references.ipynb
+          - pages/reference/coverage.ipynb
       - section: The workshop
         contents:
           - pages/contributing.ipynb
@@ -96,6 +97,7 @@ website:
               - pages/quantum/properties.ipynb
               - pages/quantum/nearest_unitary.ipynb
               - pages/quantum/rotations.ipynb
+              - pages/quantum/ideals.ipynb
           - section: Reading data
             contents:
               - pages/data/operator_files.ipynb
@@ -113,6 +115,18 @@ website:
               - pages/data/mathematica.ipynb
               - pages/data/qiskit_bases.ipynb
               - pages/data/qiskit_results.ipynb
+              - pages/data/data_rows.ipynb
+              - pages/data/examples.ipynb
+              - pages/data/exposure.ipynb
+              - pages/data/label_rows.ipynb
+              - pages/data/pooling.ipynb
+              - pages/data/quantities.ipynb
+              - pages/data/rivals.ipynb
+              - pages/data/roles.ipynb
+              - pages/data/sources.ipynb
+              - pages/data/text_tables.ipynb
+              - pages/data/totals.ipynb
+              - pages/data/workbooks.ipynb
           - section: The experiment
             contents:
               - pages/experiment/model.ipynb
@@ -134,23 +148,59 @@ website:
               - pages/experiment/sides.ipynb
               - pages/experiment/probes.ipynb
               - pages/experiment/rows.ipynb
+              - pages/experiment/allocation.ipynb
+              - pages/experiment/circuits.ipynb
+              - pages/experiment/jobs.ipynb
+              - pages/experiment/plan.ipynb
+              - pages/experiment/qasm.ipynb
+              - pages/experiment/recording.ipynb
+              - pages/experiment/settings.ipynb
+              - pages/experiment/sheet.ipynb
           - section: Estimates
             contents:
               - pages/estimation/estimators.ipynb
               - pages/estimation/linear.ipynb
               - pages/estimation/reference.ipynb
               - pages/estimation/counters.ipynb
+              - pages/estimation/ascent.ipynb
+              - pages/estimation/curvature.ipynb
+              - pages/estimation/eigenvectors.ipynb
+              - pages/estimation/few_kraus.ipynb
+              - pages/estimation/noise_size.ipynb
               - pages/tomography/fit.ipynb
               - pages/tomography/result.ipynb
               - pages/tomography/instruments.ipynb
               - pages/tomography/setup.ipynb
               - pages/tomography/counters.ipynb
+              - pages/tomography/calibration.ipynb
+              - pages/tomography/planning.ipynb
           - section: Error bars and diagnosis
             contents:
               - pages/analysis/goodness.ipynb
               - pages/analysis/bootstrap.ipynb
               - pages/analysis/smooth.ipynb
               - pages/analysis/statistic.ipynb
+              - pages/analysis/bookkeeping.ipynb
+              - pages/analysis/cloud.ipynb
+              - pages/analysis/coherent.ipynb
+              - pages/analysis/detector_budget.ipynb
+              - pages/analysis/diagnosis.ipynb
+              - pages/analysis/drift.ipynb
+              - pages/analysis/findings.ipynb
+              - pages/analysis/forecast.ipynb
+              - pages/analysis/gate_budget.ipynb
+              - pages/analysis/generator.ipynb
+              - pages/analysis/incoherent.ipynb
+              - pages/analysis/instrument_budget.ipynb
+              - pages/analysis/ledger.ipynb
+              - pages/analysis/leftover.ipynb
+              - pages/analysis/misfit.ipynb
+              - pages/analysis/noise_warning.ipynb
+              - pages/analysis/slips.ipynb
+              - pages/analysis/stand_ins.ipynb
+              - pages/analysis/state_budget.ipynb
+              - pages/analysis/suspects.ipynb
+              - pages/analysis/turns.ipynb
           - section: Plots and reports
             contents:
               - pages/report/matrices.ipynb
@@ -160,11 +210,17 @@ website:
               - pages/report/verdict.ipynb
               - pages/report/page.ipynb
               - pages/report/counter.ipynb
+              - pages/report/details.ipynb
+              - pages/report/files.ipynb
+              - pages/report/gallery.ipynb
+              - pages/report/wording.ipynb
           - section: The command line
             contents:
               - pages/cli/arguments.ipynb
               - pages/cli/commands.ipynb
               - pages/cli/entry.ipynb
+              - pages/cli/plan.ipynb
+              - pages/cli/spelling.ipynb
           - section: Rerunning the paper
             contents:
               - pages/paper/inputs.ipynb
@@ -183,3 +239,4 @@ website:
               - pages/support/threads.ipynb
               - pages/support/signals.ipynb
               - pages/support/spectrum.ipynb
+              - pages/support/options.ipynb
