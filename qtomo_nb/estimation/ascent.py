@@ -6,7 +6,6 @@
 __all__ = ['Preconditioner', 'Climbable', 'Ascent']
 
 # %% ../../nbs/estimation/ascent.ipynb #100cf97e
-from collections import deque
 from collections.abc import Callable
 from typing import Generic, Protocol, Self, TypeAlias, TypeVar
 
@@ -35,56 +34,80 @@ class Climbable(Protocol):
 
 _Point = TypeVar("_Point", bound=Climbable)
 
-# %% ../../nbs/estimation/ascent.ipynb #6e5255fa
-_MEMORY = 8  # pairs; twenty save no steps
+# %% ../../nbs/estimation/ascent.ipynb #a782c816
+_MEMORY = 16  # pairs; more save few steps
 _FIRST_STEP = 0.3  # of the preconditioner's, which knows only the average curvature
 _HALVINGS, _ENOUGH = 40, 1e-4
 
 
+def _flat(array: Array) -> Array:
+    return array.ravel().view(float)
+
+
+class _Memory:
+    """The latest steps and drops, as rows of real numbers, for matrix products."""
+
+    def __init__(self, size: int) -> None:
+        self.steps, self.drops = np.zeros((2, _MEMORY, size))
+        self.overlaps = np.eye(_MEMORY)  # of each step with its own drop and the later ones
+        self.count = 0
+
+    def add(self, step: Array, drop: Array) -> None:
+        step, drop, row = _flat(step), _flat(drop), self.count % _MEMORY
+        if step @ drop > 0:  # otherwise the hill curves upwards here
+            self.steps[row], self.drops[row], self.overlaps[row] = step, drop, 0
+            self.overlaps[:, row] = self.steps @ drop
+            self.count += 1
+
+    def pairs(self, like: Array) -> list[tuple[Array, Array]]:
+        """The steps and their drops, the oldest first, in the shape of another."""
+        rows = np.arange(self.count)[-_MEMORY:] % _MEMORY
+        steps, drops = (
+            a.view(like.dtype).reshape(-1, *like.shape) for a in (self.steps, self.drops)
+        )
+        return [(steps[row], drops[row]) for row in rows]
+
+    def direction(self, slope: Array, precondition: Preconditioner) -> Array:
+        def guess(vector: Array) -> Array:
+            return _flat(precondition(vector.view(slope.dtype).reshape(slope.shape)))
+
+        if not self.count:
+            return _FIRST_STEP * precondition(slope)
+        row, inverse = (self.count - 1) % _MEMORY, np.linalg.inv(self.overlaps)
+        scale = self.overlaps[row, row] / (self.drops[row] @ guess(self.drops[row]))
+        weights = inverse @ (self.steps @ _flat(slope))
+        inside = scale * guess(_flat(slope) - weights @ self.drops)
+        outside = (self.overlaps.diagonal() * weights - self.drops @ inside) @ inverse
+        direction: Array = inside + outside @ self.steps
+        return direction.view(slope.dtype).reshape(slope.shape)
+
+# %% ../../nbs/estimation/ascent.ipynb #6e5255fa
 class Ascent(Generic[_Point]):
     """A climb from `point`. Differences of the function below `rounding` mean nothing."""
 
     def __init__(self, point: _Point, rounding: float) -> None:
         self.point, self.rounding = point, rounding
         self.promised = np.inf  # the rise that the slope promised for the latest direction
-        self._pairs: deque[tuple[Array, Array, float]] = deque(maxlen=_MEMORY)
-
-    def _direction(self, precondition: Preconditioner) -> Array:
-        direction, weights = self.point.slope.copy(), []
-        for step, drop, overlap in reversed(self._pairs):
-            weights.append(inner(step, direction) / overlap)
-            direction -= weights[-1] * drop
-        direction, scale = precondition(direction), _FIRST_STEP
-        if self._pairs:
-            _, drop, overlap = self._pairs[-1]
-            scale = overlap / inner(drop, precondition(drop))
-        direction *= scale
-        for step, drop, overlap in self._pairs:
-            direction += (weights.pop() - inner(drop, direction) / overlap) * step
-        return direction
-
-    def _remember(self, step: Array, drop: Array) -> None:
-        if (overlap := inner(step, drop)) > 0:  # otherwise the hill curves upwards here
-            self._pairs.append((step, drop, overlap))
+        self._memory = _Memory(_flat(point.slope).size)
 
     def step(self, precondition: Preconditioner) -> bool:
         """Take one step up, and say whether there was one to take."""
-        point, direction = self.point, self._direction(precondition)
+        point, direction = self.point, self._memory.direction(self.point.slope, precondition)
         self.promised = inner(point.slope, direction)
         for halvings in range(_HALVINGS):
             trial = point.moved(direction / 2**halvings)
             if trial.gain(point) > _ENOUGH * self.promised / 2**halvings - self.rounding:
-                self._remember(trial.position - point.position, point.slope - trial.slope)
+                self._memory.add(trial.position - point.position, point.slope - trial.slope)
                 self.point = trial
                 return True
-        if not self._pairs:
+        if not self._memory.count:
             return False
-        self._pairs.clear()  # they may have misled us
+        self._memory = _Memory(_flat(point.slope).size)  # the old one may have misled us
         return self.step(precondition)
 
     def jump(self, point: _Point, carry: Callable[[Array], Array]) -> None:
         """Go on from a point nearby. `carry` writes an old step in that point's coordinates."""
-        pairs, self.point = list(self._pairs), point
-        self._pairs.clear()
-        for step, drop, _ in pairs:
-            self._remember(carry(step), carry(drop))
+        pairs, self.point = self._memory.pairs(self.point.slope), point
+        self._memory = _Memory(_flat(point.slope).size)
+        for step, drop in pairs:
+            self._memory.add(carry(step), carry(drop))
