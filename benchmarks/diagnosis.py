@@ -24,6 +24,7 @@ CASES = [
 ]
 BACKGROUND = 0.02  # the depolarising noise beneath every other fault
 STANDARD_ERRORS = 6
+LARGEST = 0.6  # a fault must leave something of the gate
 RIGHT_SIZE = 3  # standard errors
 FAULTS = "rotation", "pauli", "relaxation", "depolarising"
 
@@ -66,25 +67,33 @@ def _finding(diagnosis: qtomo.Diagnosis, kind: str, label: str) -> qtomo.Finding
 
 
 def _fault_sizes(lab: Laboratory, kind: str) -> dict[str, float]:
-    """Six standard errors for each label, as pilot experiments report them."""
-    if kind in ("rotation", "pauli"):
+    """Six standard errors for some labels, as pilot experiments report them."""
+    d = len(lab.gate)
+    labels = {
+        "relaxation": [f"qubit {q}" for q in range(d.bit_length() - 1)],
+        "depolarising": ["uniform"],
+    }
+    if kind == "rotation":
         pilot = lab.with_fault("depolarising", "uniform", BACKGROUND)
-        figures = pilot.rotations if kind == "rotation" else pilot.pauli_rates
-        return {label: STANDARD_ERRORS * figure.stderr for label, figure in figures.items()}
-    qubits = range(len(lab.gate).bit_length() - 1)
+        return {label: STANDARD_ERRORS * angle.stderr for label, angle in pilot.rotations.items()}
     sizes = dict.fromkeys(
-        [f"qubit {q}" for q in qubits] if kind == "relaxation" else ["uniform"], 0.3
+        labels.get(kind) or lab.rng.permutation(pauli_labels(d)[1:])[:3].tolist(), 0.3
     )
     for label in [*sizes] * 3:  # the error bar depends on the size, so settle on one
-        if (
-            found := _finding(lab.with_fault(kind, label, sizes[label]), kind, label)
-        ) and found.stderr:
-            sizes[label] = STANDARD_ERRORS * found.stderr
+        found = _finding(lab.with_fault(kind, label, sizes[label]), kind, label)
+        if found and found.stderr:
+            sizes[label] = min(STANDARD_ERRORS * found.stderr, LARGEST)
     return sizes
 
 
-def _detections(lab: Laboratory, kind: str, runs: int) -> int:
-    sizes, hits = _fault_sizes(lab, kind), 0
+def _rate_sizes(lab: Laboratory) -> dict[str, float]:
+    """Six standard errors of each Pauli rate, on the gate without the fault."""
+    pilot = lab.with_fault("depolarising", "uniform", BACKGROUND)
+    return {label: STANDARD_ERRORS * rate.stderr for label, rate in pilot.pauli_rates.items()}
+
+
+def _detections(lab: Laboratory, kind: str, sizes: dict[str, float], runs: int) -> int:
+    hits = 0
     for label in lab.rng.choice(list(sizes), runs):
         size = sizes[label] * (lab.rng.choice([-1, 1]) if kind == "rotation" else 1)
         if (found := _finding(lab.with_fault(kind, label, size), kind, label)) and found.stderr:
@@ -103,9 +112,11 @@ def rows() -> Iterator[Row]:
             found = (lab.with_fault("depolarising", "uniform", noise).findings for _ in range(runs))
             alarms = sum(bool({(f.kind, f.label) for f in each} - expected) for each in found)
             yield case | {"test": test, "runs": runs, "count": alarms}
-        for kind in FAULTS:
-            hits = _detections(lab, kind, runs // 4)
-            yield case | {"test": kind, "runs": runs // 4, "count": hits}
+        faults = {kind: (kind, _fault_sizes(lab, kind)) for kind in FAULTS}
+        faults["pauli_by_rate"] = "pauli", _rate_sizes(lab)
+        for test, (kind, sizes) in faults.items():
+            hits = _detections(lab, kind, sizes, runs // 4)
+            yield case | {"test": test, "runs": runs // 4, "count": hits}
 
 
 PARTS = {"diagnosis": lambda: save("diagnosis", rows())}

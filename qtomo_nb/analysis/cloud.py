@@ -20,7 +20,7 @@ from ..support.diagnostics import require_memory
 from ..support.linalg import Array, norm
 
 # %% ../../nbs/analysis/cloud.ipynb #dd423aa1
-_FALSE_ALARMS = 0.02
+_FALSE_ALARMS = 0.024
 _ROUNDING = 1e-9  # a figure below this is zero, even if its error bar is
 _LARGE_COST = 0.02  # without error bars, a line that costs this much is still worth a finding
 _CHUNK = 2**18  # entries that are processed at a time
@@ -117,11 +117,11 @@ class Cloud:
         spread = 2 / 9 * np.mean(products[np.triu_indices(self.draws, 1)] ** 2) / mean**2
         return float((np.cbrt(squared / mean) - 1 + spread) / (np.sqrt(spread) + _ROUNDING))
 
-    def threshold(self, tests: int) -> float:
-        """The score that makes a finding, if a diagnosis has this many one-sided tests."""
+    def threshold(self, tests: int, share: float = 1.0) -> float:
+        """The score that makes a finding, if this many one-sided tests get this `share` of α."""
         from scipy.special import stdtrit
 
-        return -float(stdtrit(self.draws or np.inf, _FALSE_ALARMS / tests))
+        return -float(stdtrit(self.draws or np.inf, _FALSE_ALARMS * share / tests))
 
 # %% ../../nbs/analysis/cloud.ipynb #664a98d4
 _DRAWS = {2**12: 200, 2**16: 100, 2**22: 64}  # by the most cells: error bars to 5%, 7% and 9%

@@ -179,7 +179,15 @@ def _as_text(diagnosis: Diagnosis) -> str:
     from textwrap import fill
 
     def wrap(text: str, mark: str = "") -> str:
-        return fill(text, 86, initial_indent=mark, subsequent_indent=" " * len(mark))
+        # Keep a value on one line with its error bar.
+        lines = fill(
+            text.replace(" ± ", "\0±\0"),
+            86,
+            initial_indent=mark,
+            subsequent_indent=" " * len(mark),
+            break_on_hyphens=False,
+        )
+        return lines.replace("\0±\0", " ± ")
 
     found = [wrap(text, f"{k}. ") for k, text in enumerate(_sentences(diagnosis), 1)]
     costs = _columns([(name, plus_minus(x, dx)) for name, x, dx in _budget_rows(diagnosis)])

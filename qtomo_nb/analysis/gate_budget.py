@@ -12,7 +12,7 @@ from .cloud import Cloud
 from .coherent import rotation_lines, whole_turn_line
 from .findings import Diagnosis, quote
 from .generator import error_generator
-from .incoherent import incoherent_lines
+from .incoherent import incoherent_lines, peak_share
 from .ledger import Ledger
 from qtomo_nb.analysis.turns import (
     Turned,
@@ -85,7 +85,8 @@ def diagnose_gate(cloud: Cloud, nearest: Array, target: Array | None, lossy: boo
     """The diagnosis of a channel of trace 1, against a unitary or else its `nearest` one."""
     d = len(nearest)
     qubits = d.bit_length() - 1 if is_qubits(d) else 0
-    ledger = Ledger(cloud, cloud.threshold((3 + 2 * lossy) * (d * d - 1) + 3 * qubits + 5))
+    tests = 2 * (1 + lossy) * (d * d - 1) + 2 * qubits + 4 if qubits else 2 + 2 * lossy * d * d
+    ledger = Ledger(cloud, cloud.threshold(tests, 1 - peak_share(qubits)))
     ideal = nearest if target is None else target
     fidelity, z = _fidelity(cloud, ideal), None
     if qubits and target is not None:

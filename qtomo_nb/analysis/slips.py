@@ -241,7 +241,7 @@ def explain(slips: Slips, slip: Slip) -> tuple[str, str, str]:
     parts: list[tuple[str, str, str]] = []
     if slip.backwards == slips.columns:
         was_reversed = any("little-endian" in note for note in slips.linear.design.source.notes)
-        order = "'big' and not as little-endian" if was_reversed else "'little'"
+        order = "'big', the default" if was_reversed else "'little'"
         cause = "the qubits are listed in the opposite order to the target's"
         parts.append(("qubit order", cause, f"read the counts with bit_order={order}"))
     elif slip.backwards:

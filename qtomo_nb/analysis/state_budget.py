@@ -51,7 +51,7 @@ def _independent(ket: Array, axes: Sequence[Axis], angles: Array) -> list[Axis]:
 
 def _next_axis(ledger: Ledger, ket: Array, turned: Turned, axes: list[Axis]) -> Axis | None:
     """The best of the `axes` after those of `turned`, if the data call for one more."""
-    cloud, used = ledger.cloud, turned.angles.shape[1]
+    cloud, used = ledger.cloud, len(turned.angles[0])
     slopes = tangents(ket, axes, np.pad(turned.angles[0], (0, len(axes) - used)))
     fresh = _beyond(slopes[used:], slopes[:used])
     lengths = np.linalg.norm(fresh, axis=1)
