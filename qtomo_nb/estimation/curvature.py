@@ -13,12 +13,12 @@ from ..experiment.model import Model
 from ..support.linalg import EPSILON, Array, dagger, gram, random_hermitian
 
 # %% ../../nbs/estimation/curvature.ipynb #0cf71959
-_RIDGE = 1e-3  # of the mean, for the directions and the blocks that no counted cell presses on
+_RIDGE = 1e-3  # of the mean, for the directions that no cell presses on
 
 
 def _unit_directions(model: Model, sharpness: Array) -> tuple[Array, Array]:
     """R and its inverse, for each block that the model sees."""
-    sharpness = sharpness / (mean := sharpness.mean() or 1.0) + _RIDGE**2
+    sharpness = sharpness / (mean := sharpness.mean())
     pressure, size = model.squared.operator_sum(sharpness), model.constraint.size
     pressure /= np.einsum("bii->b", pressure).real[:, None, None] / size
     root = dagger(np.linalg.cholesky(pressure + _RIDGE * np.eye(size)))

@@ -96,7 +96,9 @@ class Point:
         return self.law.gain(self.probabilities, other.probabilities)
 
     def curvature(self) -> Curvature:
-        return Curvature(self.model, self.law.curvature(self.probabilities), self.slack)
+        sharpness = self.law.curvature(self.probabilities)
+        least = self.law.events / sharpness.size  # a cell with no counts still competes for shots
+        return Curvature(self.model, sharpness + least, self.slack)
 
 # %% ../../nbs/estimation/likelihood.ipynb #1c060fed
 def gap(point: Point) -> float:
