@@ -35,7 +35,8 @@ def warn_if_noisy(linear: Linear, physical: Array, estimator: str) -> None:
     warn(
         f"The estimate is mostly noise, and can be far from the truth: the eigenvalues of the "
         f"noise reach {ratio:.1f} times the estimate's norm. There are too few shots, or the "
-        f"settings barely measure some directions. {remedy}."
+        f"settings barely measure some directions. {remedy}. If the shots are plenty, suspect "
+        "the labels, which the diagnosis checks."
     )
 
 # %% ../../nbs/analysis/noise_warning.ipynb #12bd514c
