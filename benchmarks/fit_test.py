@@ -72,7 +72,7 @@ def alarm_rows() -> Iterator[Row]:
         yield {"qubits": qubits, "preparations": preparations, "noise": noise, "shots": shots} | {
             "experiments": runs,
             "rejected_at_5_percent": int(np.sum(np.array(p_values) < 0.05)),
-            "mean_p_value": np.mean(p_values),
+            "mean_p_value": np.array(p_values).mean(),
             "with_a_finding": alarms,
         }
 

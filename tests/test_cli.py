@@ -26,7 +26,7 @@ ROOT = Path(__file__).resolve().parents[1]
 EXAMPLE = ROOT / "examples" / "cnot_counts.csv"
 SWAPPED = {  # X and Z have changed places
     name: [np.outer(ket, np.conj(ket)) / np.vdot(ket, ket) for ket in kets]
-    for name, kets in dict(X=[[1, 0], [0, 1]], Y=[[1, 1j], [1, -1j]], Z=[[1, 1], [1, -1]]).items()
+    for name, kets in zip("ZYX", [[[1, 1], [1, -1]], [[1, 1j], [1, -1j]], np.eye(2)], strict=True)
 }
 MANY = 10**9  # shots, which leave a noise of about 3e-5
 
@@ -165,13 +165,6 @@ def test_the_bootstrap_is_seeded_and_needs_no_target(run):
     assert errors[0] == pytest.approx(errors[1]) != errors[2]
     for found, truth in (first["purity"], 0.68), (again["fidelity"], 0.8):
         assert found["interval"][0] < truth < found["interval"][1]
-
-
-@pytest.mark.parametrize("estimator", ["projection", "mle"])
-def test_only_likelihood_intervals_are_marked_as_too_short(run, estimator):
-    counts = simulate(qtomo.State(np.diag([0.8, 0.2])), shots=2000)
-    text = as_text(run("fit", counts, "--estimator", estimator, "--bootstrap", 5))
-    assert ("too short" in text) == (estimator == "mle")
 
 
 def test_resamples_that_all_agree_still_give_an_interval_with_a_width(run):

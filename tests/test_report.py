@@ -8,7 +8,6 @@ from random_objects import random_kraus
 
 import qtomo_nb as qtomo
 from qtomo_nb.cli import main
-from qtomo_nb.report.files import write_report
 
 LABELS = ["<b>x</b>", "$\\oops$ {{ 7 * 7 }}", "暗 &amp;"]
 
@@ -119,7 +118,7 @@ def counter():
 @pytest.mark.parametrize("kind", [lossy, instrument, reference, projectors, averages, counter])
 def test_each_kind_of_fit_gets_a_page_that_fits_a_phone(browser, tmp_path, kind):
     fit, target, expected = kind()
-    path = write_report(fit, tmp_path / "new", target=target)
+    path = qtomo.write_report(fit, tmp_path / "new", target=target)
     assert np.array_equal(np.load(path.with_name("estimate.npy")), fit.estimate)
     summary = json.loads(path.with_name("summary.json").read_text())
 
@@ -138,7 +137,7 @@ def test_write_report_and_the_command_write_the_same_numbers(tmp_path, monkeypat
     counts = simulated(noisy(qtomo.gate("sy")))
     counts.to_csv(tmp_path / "run.csv")
     assert main(["fit", str(tmp_path / "run.csv"), "--target=sy", f"--out={tmp_path / 'a'}"]) == 0
-    write_report(qtomo.process_tomography(tmp_path / "run.csv"), tmp_path / "b", target="sy")
+    qtomo.write_report(qtomo.process_tomography(tmp_path / "run.csv"), tmp_path / "b", target="sy")
     first, second = (json.loads((tmp_path / name / "summary.json").read_text()) for name in "ab")
     assert first.keys() == second.keys()
     assert all(first[key] == second[key] for key in first.keys() - {"data", "command"})
@@ -155,5 +154,5 @@ def test_write_report_refuses_bad_input_and_writes_nothing(tmp_path):
         (fit, tmp_path, tmp_path / "estimate.npy", "which is an input"),
     ]:
         with pytest.raises(ValueError, match=cause):
-            write_report(subject, folder, target=target)
+            qtomo.write_report(subject, folder, target=target)
     assert [path.name for path in tmp_path.iterdir()] == ["estimate.npy"]

@@ -18,7 +18,7 @@ from ..support.linalg import Array
 # %% ../../nbs/analysis/suspects.ipynb #5d3daf56
 _LONGEST_LABEL = 40
 _PULSE_ADVICE = {
-    "preparation": "Calibrate that pulse.",
+    "preparation": "Check how that state is made.",
     "measurement": "Check that pulse, and whether it disturbs the other qubits.",
 }
 

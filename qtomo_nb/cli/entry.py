@@ -41,7 +41,8 @@ def _layout_note(summary: Summary) -> str:
     if convention := summary.get("convention"):
         return f" (in the {convention} convention)"
     trace = "at most 1" if summary.get("success") or summary.get("lossy") else "1"
-    return f" (Choi matrix: trace {trace}, output factor first)" * (summary["kind"] == "channel")
+    note = f" (Choi matrix: trace {trace}, output factor first)"
+    return note if summary["kind"] == "channel" else ""
 
 
 _COMMANDS = {

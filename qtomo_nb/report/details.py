@@ -19,10 +19,6 @@ _CORRECTED = {
     "fidelity_after_z": "Z phases corrected",
     "fidelity_after_unitary": "No coherent error",
 }
-_SHORT_INTERVALS = (
-    "With maximum likelihood, these intervals are too short for a nearly ideal device: "
-    "they hold the truth less often than 95% of the time."
-)
 
 
 def _quoted(figure: Summary) -> str:
@@ -68,8 +64,6 @@ def figures(summary: Summary) -> Rows:
         yield from _diagnosed(summary["diagnosis"])
     if summary.get("bootstrap"):
         yield from _intervals(summary["bootstrap"])
-        if summary["estimator"] == "mle":
-            yield "Note", _SHORT_INTERVALS
 
 # %% ../../nbs/report/details.ipynb #8918a294
 _ESTIMATORS = {

@@ -64,8 +64,12 @@ def fit_files(
     folder: Path, fit: Fit, summary: Summary, target: QuantumObject | None
 ) -> dict[Path, str | bytes]:
     """The path and the content of each file."""
-    contents = as_npy(fit.estimate), as_json(summary), render_report(fit, summary, target)
-    return {folder / name: content for name, content in zip(FIT_FILES, contents, strict=True)}
+    estimate, numbers, page = (folder / name for name in FIT_FILES)
+    return {
+        estimate: as_npy(fit.estimate),
+        numbers: as_json(summary),
+        page: render_report(fit, summary, target),
+    }
 
 # %% ../../nbs/report/files.ipynb #56808849
 def write_report(fit: Fit, folder: StrPath, *, target: Any = None) -> Path:

@@ -120,7 +120,7 @@ def _reference(fit: Fit) -> Summary | None:
 def _fidelity(fit: Fit, target: QuantumObject, name: str) -> Summary:
     found = {"target": name, "estimate": _given_success(fit.estimate, target)}
     if not is_pure_target(fit.estimate, target):
-        return found | {"linear": None, "stderr": None, "note": _MIXED_TARGET}
+        return found | _measured(Measured(None, None, _MIXED_TARGET)) | {"interval": None}
     unbiased = fit.unbiased_fidelity(target)
     interval = None if unbiased.stderr is None else list(map(float, unbiased.interval()))
     return found | _measured(unbiased) | {"interval": interval}

@@ -83,7 +83,7 @@ def headlines(summary: Summary) -> Iterator[Headline]:
         yield Headline("Incomplete design", f"{missing:,} missing", remark, True)
 
 # %% ../../nbs/report/verdict.ipynb #7cc63b74
-NO_FINDINGS = "No fault stands out from the noise."
+NO_FINDINGS = "No fault stands out."
 
 
 def slips(summary: Summary) -> list[str]:
