@@ -36,6 +36,7 @@ _Point = TypeVar("_Point", bound=Climbable)
 
 # %% ../../nbs/estimation/ascent.ipynb #a782c816
 _MEMORY = 16  # pairs; more save few steps
+_RESCALE = 3  # steps from one fit of the scale to the next: it costs as much as a direction
 _FIRST_STEP = 0.3  # of the preconditioner's, which knows only the average curvature
 _HALVINGS, _ENOUGH = 40, 1e-4
 
@@ -50,7 +51,7 @@ class _Memory:
     def __init__(self, size: int) -> None:
         self.steps, self.drops = np.zeros((2, _MEMORY, size))
         self.overlaps = np.eye(_MEMORY)  # of each step with its own drop and the later ones
-        self.count = 0
+        self.count, self._scale = 0, 0.0
 
     def add(self, step: Array, drop: Array) -> None:
         step, drop, row = _flat(step), _flat(drop), self.count % _MEMORY
@@ -74,9 +75,10 @@ class _Memory:
         if not self.count:
             return _FIRST_STEP * precondition(slope)
         row, inverse = (self.count - 1) % _MEMORY, np.linalg.inv(self.overlaps)
-        scale = self.overlaps[row, row] / (self.drops[row] @ guess(self.drops[row]))
+        if not self._scale or self.count % _RESCALE == 0:
+            self._scale = self.overlaps[row, row] / (self.drops[row] @ guess(self.drops[row]))
         weights = inverse @ (self.steps @ _flat(slope))
-        inside = scale * guess(_flat(slope) - weights @ self.drops)
+        inside = self._scale * guess(_flat(slope) - weights @ self.drops)
         outside = (self.overlaps.diagonal() * weights - self.drops @ inside) @ inverse
         direction: Array = inside + outside @ self.steps
         return direction.view(slope.dtype).reshape(slope.shape)

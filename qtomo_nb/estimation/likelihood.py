@@ -169,7 +169,7 @@ class Maximum:
 GAP_TOLERANCE, ROUNDING = 1e-9, 4 * EPSILON  # of the total count
 THREADED_SIZE = 512  # smaller matrices lose more time in waking threads than they gain
 _LARGE_BLOCK = 30_000_000  # bytes
-_REFRESH = 8, 30  # the fewest and the most steps on one curvature, which costs about five
+_REFRESH = 10, 40  # the fewest and the most steps on one curvature, which costs about five
 
 
 def stale_after(steps: int) -> int:
