@@ -77,11 +77,11 @@ def check_bookkeeping(
     first, *others = (trial for trial in trials if trial.fidelity > best - _TIE)
     label, cause, fix = explain(slips, first.slip)
     least = np.linalg.eigvalsh(cloud.centre).min()
-    gain, effects = -least, [f"the negative eigenvalue of {least:.2f} would go"] * unphysical
+    gain, effects = -least, [f"the negative eigenvalue of {least:.2f} would vanish"] * unphysical
     if weights is not None:
         before = inner(weights, cloud.centre)
         gain = first.fidelity - before
-        effects.insert(0, f"the fidelity would be {first.fidelity:.3f} and not {before:.3f}")
+        effects.insert(0, f"the fidelity would go from {before:.3f} to {first.fidelity:.3f}")
     text = f"Check the bookkeeping: it looks as if {cause}. Put right, {' and '.join(effects)}."
     text += f" If so, {fix}."
     if others and others[0].slip.backwards == first.slip.backwards:

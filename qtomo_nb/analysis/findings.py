@@ -157,10 +157,11 @@ def line_name(line: Finding) -> str:
 
 
 def _sentences(diagnosis: Diagnosis) -> list[str]:
-    texts = [finding.text for finding in diagnosis.findings]
+    doubts = [f.text for f in diagnosis.findings if f.kind in ("setting", "drift")]
+    texts = [f.text for f in diagnosis.findings if f.kind not in ("setting", "drift")]
     if len(texts) > _SHOWN + 1:
-        return [*texts[:_SHOWN], f"And {len(texts) - _SHOWN} more, in .findings."]
-    return texts
+        texts[_SHOWN:] = [f"And {len(texts) - _SHOWN} more, in .findings."]
+    return texts + doubts
 
 
 def _budget_rows(diagnosis: Diagnosis) -> list[tuple[str, float, float | None]]:
@@ -203,7 +204,7 @@ def _as_text(diagnosis: Diagnosis) -> str:
 # %% ../../nbs/analysis/findings.ipynb #718f7db2
 def _table(rows: list[list[str]]) -> str:
     """Rows of cells that are HTML already."""
-    cell = '<td style="text-align: left">{}</td>'.format
+    cell = '<td style="text-align: left; padding-right: 1em">{}</td>'.format
     body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in rows)
     return f'<table style="width: auto"><tbody>{body}</tbody></table>' if rows else ""
 
