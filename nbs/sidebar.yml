@@ -22,7 +22,7 @@ website:
           - pages/estimation/likelihood.ipynb
           - pages/analysis/unbiased.ipynb
           - pages/course/real_laboratory.ipynb
-          # - pages/course/diagnosis.ipynb
+          - pages/course/diagnosis.ipynb
           - pages/course/planning.ipynb
           - pages/course/notation.ipynb
           - pages/course/traps.ipynb
@@ -127,6 +127,7 @@ website:
               - pages/data/text_tables.ipynb
               - pages/data/totals.ipynb
               - pages/data/workbooks.ipynb
+              - pages/data/cells.ipynb
           - section: The experiment
             contents:
               - pages/experiment/model.ipynb

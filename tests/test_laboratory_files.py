@@ -220,7 +220,7 @@ WARNINGS = {
     "'count', but 'coincidences'": QUBIT.assign(
         coincidences=[80, 21, 30, 65, 59, 41], count=np.add(COUNTS, range(6))
     ),
-    "but 'secs'": LIGHT.assign(secs=[2.5, 1, 1, 1, 1, 1], count=[2075, *COUNTS[1:]]),
+    "but 'span'": LIGHT.assign(span=[2.5, 1, 1, 1, 1, 1], count=[2075, *COUNTS[1:]]),
     "'gate'.*where=": TWICE.assign(gate=np.repeat(["U", "V"], 6), run=FIRST_SECOND),
     "'delay'.*where=": TWICE.assign(delay=FIRST_SECOND),
     r"'time \(ns\)'.*where=": TWICE.assign(**{"time (ns)": FIRST_SECOND * 40 - 40}),

@@ -17,7 +17,7 @@ from ..estimation.linear import total_trace
 from ..estimation.reference import Correction
 from ..experiment.inversion import LeastSquares
 from ..experiment.model import Model
-from ..experiment.readout import _basis_kets, fold_readout
+from ..experiment.readout import basis_kets, fold_readout
 from ..support.linalg import Array, dagger, gram, hermitian_part, inner
 
 # %% ../../nbs/analysis/forecast.ipynb #2490dccf
@@ -126,7 +126,7 @@ def state_forecast(
     detector = _local_noise(calibration, basis, reference)
     seen, calibrate = fold_readout(model, [detector]), LeastSquares(calibration, True)
     scores = LeastSquares(seen, True).scores(weights)
-    kets = [_basis_kets(effects) for effects in model.effects]
+    kets = [basis_kets(effects) for effects in model.effects]
     bases = np.array([reduce(np.kron, map(np.ndarray.__getitem__, kets, c)) for c in model.choices])
     by_detector = -np.tensordot(scores.T, dagger(bases) @ device @ bases, 1)
 

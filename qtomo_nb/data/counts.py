@@ -4,22 +4,18 @@
 
 # %% auto #0
 __all__ = ['Column', 'CLICK', 'EXPECTATION', 'BLOCK', 'protect', 'unprotect', 'Repeats', 'Counts', 'label_columns',
-           'describe_label', 'grossly_negative', 'is_whole', 'setting_totals', 'take_rows', 'Coded', 'combine',
-           'distinct_keys', 'Cells', 'locate', 'pool', 'tally']
+           'describe_label', 'grossly_negative', 'is_whole', 'setting_totals', 'take_rows']
 
 # %% ../../nbs/data/counts.ipynb #39a6822b
-import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from itertools import compress
 from typing import Any, Literal, TypeAlias
 from urllib.parse import quote, unquote
 
 import numpy as np
 
-from ..support.diagnostics import require_memory
 from ..support.files import StrPath, staged
 from ..support.linalg import Array
 
@@ -111,6 +107,7 @@ class Counts:
     _total: float | None = None  # what each setting should add up to, where no shots are stated
     _remainder: str | None = None  # the outcome that was not listed, and took the rest
     _repeats: Repeats | None = None
+    _runs: Array | None = None  # how many runs were added in each row, where no shots say so
     # A table of inputs and outputs is a channel's or a detector's. This is the one it is not.
     _other_reading: "Counts | None" = None
     # A readout calibration that came with the counts: each qubit's assignment matrix and counts.
@@ -247,7 +244,7 @@ def take_rows(counts: Counts, rows: Array | slice) -> Counts:
 
 # %% ../../nbs/data/counts.ipynb #0c5b472d
 _PER_VALUE = "time", "accidentals", "stderr"
-_PER_ROW = "branches", "shots", *_PER_VALUE
+_PER_ROW = "branches", "shots", "_runs", *_PER_VALUE
 
 
 def _frozen(array: Any, name: str) -> Array:
@@ -375,178 +372,3 @@ def _sorted(counts: Counts) -> list[Any]:
         None if shots is None else shots[order],
         *(None if table is None else table[order][:, outcomes] for table in tables),
     ]
-
-# %% ../../nbs/data/counts.ipynb #372e372c
-@dataclass(frozen=True)
-class Coded:
-    """A column whose row i holds `labels[codes[i]]`."""
-
-    labels: Sequence[str]
-    codes: Array
-
-    @classmethod
-    def of(cls, cells: Sequence[str]) -> "Coded":
-        index: dict[str, int] = {}
-        codes = np.fromiter((index.setdefault(cell, len(index)) for cell in cells), np.int32)
-        return cls(list(index), codes)
-
-    def where(self, test: Callable[[str], object]) -> Array:
-        """Which rows pass `test`. It is called once for each distinct label."""
-        passed = np.array([bool(test(label)) for label in self.labels], dtype=bool)
-        return passed[self.codes] if passed.any() else np.zeros(len(self.codes), dtype=bool)
-
-    @classmethod
-    def constant(cls, label: str, rows: int) -> "Coded":
-        return cls([label], np.zeros(rows, np.int32))
-
-    def take(self, rows: Array) -> "Coded":
-        """The column in these rows, without the labels that no longer occur."""
-        codes = self.codes[rows]
-        used = np.bincount(codes, minlength=len(self.labels)) > 0
-        return Coded(list(compress(self.labels, used)), np.cumsum(used, dtype=np.int32)[codes] - 1)
-
-    def first_rows(self) -> Array:
-        """The row in which each label first occurs."""
-        first = np.full(len(self.labels), len(self.codes))
-        for start in range(0, len(self.codes), BLOCK):
-            block = self.codes[start : start + BLOCK]
-            np.minimum.at(first, block, np.arange(start, start + len(block)))
-            if first.max() < len(self.codes):
-                break
-        return first
-
-    def renamed(self, names: Sequence[str]) -> "Coded":
-        """The column with each label renamed. Equal names merge, and the result is sorted."""
-        index = {name: code for code, name in enumerate(sorted(set(names)))}
-        codes = np.array([index[name] for name in names], self.codes.dtype)
-        unmoved = np.array_equal(codes, np.arange(len(codes)))
-        return Coded(list(index), self.codes if unmoved else codes[self.codes])
-
-
-def combine(columns: Sequence[Coded]) -> tuple[Array, int]:
-    """A number for each row that is equal where all the columns are, and a bound on it."""
-    keys, size = columns[0].codes.astype(np.int64), len(columns[0].labels)
-    for column in columns[1:]:
-        if size * len(column.labels) > 2**62:
-            distinct, keys = distinct_keys(keys, size)
-            size = len(distinct)
-        keys *= len(column.labels)
-        keys += column.codes
-        size *= len(column.labels)
-    return keys, size
-
-
-def distinct_keys(keys: Array, size: int) -> tuple[Array, Array]:
-    """`np.unique` with its inverse, for keys below `size`. Dense keys need no sorting."""
-    if size > 4 * len(keys):
-        return np.unique(keys, return_inverse=True)
-    used = np.zeros(size, dtype=bool)
-    used[keys] = True
-    return np.flatnonzero(used), keys if used.all() else (np.cumsum(used) - 1)[keys]
-
-# %% ../../nbs/data/counts.ipynb #dbdf54ae
-@dataclass(frozen=True)
-class Cells:
-    """Where each row goes."""
-
-    fields: Mapping[str, Any]  # the labels and settings of the `Counts`
-    shape: tuple[int, int, int]  # settings, heralds, outcomes
-    setting: Array
-    index: Array  # into the flattened shape
-
-    @cached_property
-    def listings(self) -> Array:
-        """How many rows each cell has, with one row for each setting."""
-        return np.bincount(self.index, minlength=math.prod(self.shape)).reshape(self.shape[0], -1)
-
-    @cached_property
-    def repeated(self) -> bool:
-        filled = np.zeros(math.prod(self.shape), dtype=bool)
-        filled[self.index] = True
-        return bool(np.count_nonzero(filled) < len(self.index))
-
-    def added(self, numbers: Array) -> Array:
-        """The sum in each cell, shaped like the values of `Counts`."""
-        return np.bincount(self.index, numbers, math.prod(self.shape)).reshape(-1, self.shape[2])
-
-    def totals(self, numbers: Array) -> Array:
-        """The sum in each setting."""
-        return np.bincount(self.setting, numbers, self.shape[0])
-
-    def largest(self, table: Array) -> Array:
-        """For each row of a table from `added`, the largest entry of its setting."""
-        return np.repeat(table.reshape(self.shape[0], -1).max(axis=1), self.shape[1])
-
-
-_SPARSEST = 4096  # cells for each row: one shot of twelve qubits in each setting
-
-
-def locate(columns: Mapping[Any, Coded]) -> Cells:
-    """Find each row's cell. Beside the usual columns there may be a herald and mean photons."""
-    columns = {name: column.renamed(column.labels) for name, column in columns.items()}
-    fields: dict[str, Any] = {}
-    if probes := columns.pop("mean_photons", None):
-        photons = np.array(probes.labels, dtype=float)
-        order = np.argsort(photons)
-        labels = [probes.labels[index] for index in order]
-        columns["preparation"] = Coded(labels, np.argsort(order)[probes.codes])
-        fields["mean_photons"] = photons[order]
-        found = columns["outcome"]  # numbers of clicks: 2 comes before 10
-        order = np.argsort([label.zfill(12) for label in found.labels])
-        columns["outcome"] = Coded([found.labels[k] for k in order], np.argsort(order)[found.codes])
-    for name in "preparation", "measurement", "herald", "outcome":
-        fields[f"{name}s"] = tuple(columns[name].labels) if name in columns else None
-    keys, size = combine([columns[n] for n in ("preparation", "measurement") if n in columns])
-    distinct, setting = distinct_keys(keys, size)
-    shape = len(distinct), len(fields["heralds"] or [""]), len(fields["outcomes"])
-    table = f"A table of {shape[0] * shape[1]:,} settings by {shape[2]:,} outcomes"
-    require_memory(16 * math.prod(shape), table)
-    if math.prod(shape) > _SPARSEST * max(len(keys), 10**4):
-        raise ValueError(f"{table} is far too large for {len(keys):,} rows. Check the outcomes.")
-    settings = np.column_stack(np.divmod(distinct, len(fields["measurements"] or [""])))
-    fields["settings"] = np.repeat(settings, shape[1], axis=0)
-    row = setting
-    if "herald" in columns:
-        fields["branches"] = np.tile(np.arange(shape[1]), shape[0])
-        row = setting * shape[1] + columns["herald"].codes
-    index = row * shape[2]
-    index += columns["outcome"].codes
-    return Cells(fields, shape, setting, index)
-
-
-def pool(cells: Cells, values: Array, extras: Mapping[str, Array]) -> dict[str, Any]:
-    """The arguments of `Counts`. `extras` may hold each row's shots, time, accidentals, stderr."""
-    fields, extras = dict(cells.fields), dict(extras)
-    if fields["outcomes"] == (EXPECTATION,):
-        weights = np.ones(len(values))
-        if "shots" in extras and extras["shots"].all():
-            weights = extras["shots"]
-        elif "stderr" in extras and extras["stderr"].all():
-            weights = extras["stderr"] ** -2.0
-        weights = weights / cells.added(weights).ravel()[cells.index]
-        values = weights * values
-        if "stderr" in extras:
-            extras["stderr"] = weights * extras["stderr"]
-    if "shots" in extras:
-        fields["shots"] = cells.largest(cells.added(extras["shots"]))
-    if "time" in extras:  # an outcome that is not listed was watched as long as the others
-        table = cells.added(extras["time"])
-        fields["time"] = np.where(table > 0, table, cells.largest(table)[:, None])
-    if "accidentals" in extras:
-        fields["accidentals"] = cells.added(extras["accidentals"])
-    if "stderr" in extras:
-        fields["stderr"] = np.sqrt(cells.added(np.square(extras["stderr"])))
-    return {**fields, "values": cells.added(values)}
-
-
-def tally(
-    columns: Mapping[Any, Coded],
-    values: Array,
-    notes: Sequence[str] = (),
-    origins: Mapping[tuple[str, str], str] | None = None,
-    **extras: Array | None,
-) -> Counts:
-    """Pool rows of labels and values, and of any `shots`, `time`, `accidentals` and `stderr`."""
-    given = {name: np.asarray(array, float) for name, array in extras.items() if array is not None}
-    fields = pool(locate(columns), values, given)
-    return Counts(**fields, notes=tuple(notes), _origins=origins or {})

@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from .counts import Coded, combine, distinct_keys, unprotect
+from .cells import Coded, combine, distinct_keys
+from .counts import unprotect
 from .headers import RUN_WORDS, claimants, plain
 from .numerals import parse_number
 from .tables import Table, cell_text, is_blank

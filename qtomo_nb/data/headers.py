@@ -4,8 +4,9 @@
 
 # %% auto #0
 __all__ = ['SYNONYMS', 'HINTS', 'HINTED', 'RUN_WORDS', 'LABEL_ROLES', 'BASIS_OF', 'plain', 'words', 'claims', 'claimants',
-           'unit_kind', 'in_seconds', 'is_delay', 'in_hertz', 'marks_repeats', 'is_aside', 'qubit_columns',
-           'outcome_columns', 'bases_spanned', 'state_columns', 'pauli_columns', 'corner_roles', 'header_score']
+           'unit_kind', 'in_seconds', 'is_delay', 'exposure_part', 'is_net', 'in_hertz', 'marks_repeats', 'is_aside',
+           'qubit_columns', 'outcome_columns', 'bases_spanned', 'state_columns', 'pauli_columns', 'corner_roles',
+           'header_score']
 
 # %% ../../nbs/data/headers.ipynb #30a4040b
 import re
@@ -43,14 +44,16 @@ SYNONYMS = {
         "coincidence coincidence_count click occurrence event hit intensity intensities",
         "frequency frequencies freq probability probabilities prob power",
         "shot n value number",
-        "population pop p percent percentage fraction proportion rate cps coinc cc voltage signal",
+        "population pop p percent percentage fraction proportion rate cps coinc cc voltage signal "
+        "pct relative_frequency rel_freq",
     ],
     "expectation": ["expectation", "expectation_value expval exp_val ev mean average avg"],
     "shots": ["shots", "n_shots num_shots total_shots number_of_shots trials n_trials num_trials"],
     "time": [
         "exposure exposure_time integration integration_time int_time counting_time dwell "
         "dwell_time live_time",
-        "time t duration seconds acquisition_time measurement_time",
+        "time t duration seconds acquisition_time measurement_time secs acq_time t_acq t_int "
+        "count_time meas_time collection_time accumulation_time",
     ],
     "accidentals": ["accidentals", "acc accidental_counts accidental_coincidences background"],
     "window": ["window coincidence_window"],
@@ -65,7 +68,8 @@ HINTS = {
     "outcome": "state final_state measured_state",
     "mean_photons": "mu",
     "accidentals": "dark dark_counts dark_rate bg bg_counts background_counts noise noise_counts",
-    "shots": "n total sum all n_total total_counts number shot trial repetitions reps samples",
+    "shots": "n total sum all n_total total_counts number shot trial repetitions reps samples "
+    "n_reps num_reps n_samples attempts pulses n_pulses shots_per_setting",
 }
 HINTED = 9  # the rank of a hint
 
@@ -132,6 +136,8 @@ _KINDS = {
     "probability": r"\b(p|probs?|probabilit\w+|pop|populations?|fractions?|proportions?)\b",
 }
 _SECONDS = {"ps": 1e-12, "ns": 1e-9, "us": 1e-6, "μs": 1e-6, "ms": 1e-3, "s": 1, "min": 60}
+_EXPOSURE_PARTS = dict.fromkeys(["efficiency", "eff", "eta", "η"], "efficiency")
+_EXPOSURE_PARTS |= {"start": "start", "begin": "start", "end": "end", "stop": "end"}
 _HERTZ = {"khz": 1e3, "kcps": 1e3, "mhz": 1e6, "mcps": 1e6}
 RUN_WORDS = r"run|repeat|repetition|rep|replicate|trial|iteration|batch|block|round|sweep|scan|day"
 _REPEATS = re.compile(
@@ -156,6 +162,17 @@ def in_seconds(name: str) -> float | None:
 def is_delay(name: str) -> bool:
     """Whether a time is too short for an exposure or a clock, like the length of a pulse."""
     return (in_seconds(name) or 1) < 1e-3
+
+
+def exposure_part(name: str) -> str:
+    """Whether a column is an "efficiency", or the "start" or the "end" of a row's counting."""
+    found = {_EXPOSURE_PARTS.get(word, "") for word in words(name)}
+    return max(found, default="")
+
+
+def is_net(name: str) -> bool:
+    """Whether a name says that the background has been subtracted."""
+    return bool({"net", "corrected", "corr", "subtracted", "true"} & set(words(name)))
 
 
 def in_hertz(name: str) -> float | None:

@@ -11,7 +11,8 @@ import unicodedata
 
 import numpy as np
 
-from .counts import CLICK, EXPECTATION, Coded, unprotect
+from .cells import Coded
+from .counts import CLICK, EXPECTATION, unprotect
 from .data_rows import Remarks
 from .headers import bases_spanned, plain
 from .labels import built_in, find_dialect
@@ -87,6 +88,9 @@ def _without_outcomes(rows: Rows, layout: Layout) -> None:
     elif measured and not averages and (built_in(labels, "preparation") or not bases):
         rows.columns["projection"] = rows.columns.pop("measurement")
     else:
+        if measured and averages:
+            cause = "is no Pauli string. Write I, X, Y or Z for each qubit, as in XZ and IY."
+            rows.refuse("measurement", lambda label: not are_paulis([unprotect(label)]), cause)
         raise ValueError(
             f"{layout.table.name} has no outcomes. Add a column named 'outcome', or give each "
             "outcome a column named after it, such as 00, 01, 10 and 11. Averages need Pauli "

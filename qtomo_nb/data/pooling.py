@@ -13,7 +13,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .counts import Cells, Coded, is_whole
+from .cells import Cells, Coded
+from .counts import is_whole
 from .data_rows import Remarks
 from .exposure import occurrences
 from .headers import bases_spanned, claims, is_delay, marks_repeats
@@ -24,6 +25,7 @@ from .roles import Layout, joined
 from ..support.linalg import Array
 
 # %% ../../nbs/data/pooling.ipynb #1067f15e
+_SHOTS_PER_STEP = 10
 _TIMESTAMP = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d{2}")
 
 
@@ -65,8 +67,12 @@ def repeat_columns(layout: Layout, cells: Cells, shots: bool, remarks: Remarks) 
         values, name = layout.cells(index), table.quote([index])
         # More values than the runs, or than the settings of a list of shots, could account for
         fine = len(values) > max(8, cells.shape[0] if shots else 2 * cells.listings.max())
+        # A sweep gives each of its values many shots, and a reading has rare values too.
+        tally = np.bincount(table.columns[index].codes)
+        swept = shots and tally.min() > max(tally.mean() / 2, _SHOTS_PER_STEP)
         if (
             fine
+            and not swept
             and (repeats or shots or layout.has("repeat"))
             and layout.numbers(index) is not None
         ):

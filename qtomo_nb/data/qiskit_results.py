@@ -14,7 +14,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .counts import Coded, Column, Counts, tally
+from .cells import Coded, tally
+from .counts import Column, Counts
 from .labels import cuts
 from ..support.diagnostics import warn
 

@@ -6,14 +6,21 @@
 __all__ = ['Readings', 'quantify']
 
 # %% ../../nbs/data/quantities.ipynb #3a95d99d
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .counts import EXPECTATION, Cells, grossly_negative, is_whole
+from .cells import Cells
+from .counts import EXPECTATION, grossly_negative, is_whole
 from .data_rows import Remarks
-from .exposure import background, fill_blanks, find_exposure, read_positive
-from .headers import HINTED, in_hertz, in_seconds, plain, unit_kind
+from qtomo_nb.data.exposure import (
+    background,
+    fill_blanks,
+    find_exposure,
+    read_positive,
+    warn_of_hidden_exposure,
+)
+from .headers import HINTED, in_hertz, in_seconds, is_net, plain, unit_kind
 from .numerals import read_numbers, refuse_cell
 from .rivals import Candidate
 from .roles import Layout
@@ -195,6 +202,8 @@ def quantify(
         (index,), blank = layout.roles[role], 0.0 if table.across else None
         values, name = read_numbers(table, index, layout.decimal, blank), table.header[index]
         kind = _kind(layout, values, cells, trusted)
+        if "dbm" in name.lower():  # a logarithm of the power
+            values, kind = 10 ** (values / 10), "intensity"
     else:
         values = np.ones(len(table.lines))
     layout = _find_others(_find_shots(layout, values, kind, cells), values, kind, trusted)
@@ -221,6 +230,15 @@ def quantify(
     if role:
         _check_range(layout, readings, cells)
     _warn_of_guesses(layout, readings, cells, remarks)
+    if kind in ("count", "rate", "intensity"):
+        warn_of_hidden_exposure(layout, cells, remarks)
+    if is_net(name) and layout.has("accidentals") and "accidentals" not in layout.chosen:
+        other = table.quote(layout.roles["accidentals"])
+        remarks.warnings.append(
+            f"The values in {name.strip()!r} were taken to have had {other} subtracted, which was "
+            f"added back to give them their noise. If not, pass columns={{'accidentals': {other}}}."
+        )
+        readings = replace(readings, values=readings.values + readings.extras["accidentals"])
     return layout, readings
 
 # %% ../../nbs/data/quantities.ipynb #b247adcd

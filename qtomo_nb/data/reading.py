@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from .counts import Cells, Counts, locate, take_rows
+from .cells import Cells, locate
+from .counts import Counts, take_rows
 from .data_rows import Remarks, matching
 from .exposure import LONGEST_WINDOW
 from .headers import HINTED, claims, plain, unit_kind
@@ -165,7 +166,8 @@ def _read_table(
     return replace(counts, _other_reading=other), remarks.warnings
 
 # %% ../../nbs/data/reading.ipynb #bcec9a3d
-def _pick(counts: Counts, where: Mapping[Any, Any]) -> Counts:
+def _pick(counts: Counts, where: Mapping[Any, Any], turned: bool = False) -> Counts:
+    """The rows that `where` names. Bits that were `turned` go by their order in the file."""
     for name, wanted in where.items():
         if (repeats := counts._repeats) and name == repeats.column:
             if any(
@@ -174,8 +176,10 @@ def _pick(counts: Counts, where: Mapping[Any, Any]) -> Counts:
             ):
                 raise ValueError(f"The runs were pooled. Pass where= for {name!r} with the file.")
             kept = matching(repeats.labels, wanted, repr(name))
-            values = repeats.values[[label in kept for label in repeats.labels]].sum(axis=0)
-            counts = take_rows(replace(counts, values=values, _repeats=None), values.any(axis=1))
+            tables = repeats.values[[label in kept for label in repeats.labels]]
+            values, runs = tables.sum(axis=0), tables.any(axis=2).sum(axis=0)
+            counts = replace(counts, values=values, _repeats=None, _runs=runs)
+            counts = take_rows(counts, values.any(axis=1))
             continue
         columns = {
             "preparation": (counts.preparations, counts.settings[:, 0]),
@@ -188,6 +192,8 @@ def _pick(counts: Counts, where: Mapping[Any, Any]) -> Counts:
             raise ValueError(
                 f"where= asks for {name!r}, and these counts have only: {', '.join(held)}."
             )
+        if turned and not "".join(labels).strip("01"):
+            labels = tuple(label[::-1] for label in labels)
         kept = matching(labels, wanted, f"the {name}s")
         counts = take_rows(counts, np.array([label in kept for label in labels])[codes])
         if name == "herald" and len(kept) == 1:
@@ -207,6 +213,7 @@ def _reread(counts: Counts, options: _Options) -> Counts:
         raise ValueError(
             "columns= and window= apply to a table, and these counts are already read."
         )
+    counts = _pick(counts, options.where)
     if options.little:
         frame = counts.to_frame()
         table = table_from_frame(
@@ -219,7 +226,7 @@ def _reread(counts: Counts, options: _Options) -> Counts:
         counts = replace(
             turned, **{n: item[::-1] for n, item in readout.items() if item is not None}
         )
-    return _pick(counts, options.where)
+    return counts
 
 # %% ../../nbs/data/reading.ipynb #c250a6ce
 def _names(options: _Options) -> set[str]:
@@ -259,9 +266,8 @@ def read_for(
     else:
         table, notes = load_table(source, sheet, encoding, _names(options))
         counts, warnings = _read_table(table, options, notes, _is_ours(table))
-        counts = _pick(
-            counts, {name: options.where[name] for name in options.where.keys() & {"herald"}}
-        )
+        herald = {name: options.where[name] for name in options.where.keys() & {"herald"}}
+        counts = _pick(counts, herald, options.little)
         for message in warnings:
             warn(message)
     if kind == "state" and counts.measurements and len(counts.preparations or ()) == 1:
@@ -311,6 +317,7 @@ def read_counts(
         names a column for each qubit or, for the values, for each outcome.
     where : dict, optional
         The rows to keep, as in ``{"gate": "U"}``, ``{"run": [1, 2]}`` or ``{"herald": "1"}``.
+        Values are spelled as in the source, whatever `bit_order` is.
     window : float, optional
         The coincidence window in seconds, to work out accidentals from two columns of singles.
     settings : list, optional

@@ -13,7 +13,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .counts import CLICK, EXPECTATION, Coded, Column, combine, distinct_keys
+from .cells import Coded, combine, distinct_keys
+from .counts import CLICK, EXPECTATION, Column
 from .data_rows import Remarks
 from .labels import built_in, find_dialect
 

@@ -11,9 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .counts import EXPECTATION, Cells, distinct_keys, is_whole
+from .cells import Cells, distinct_keys
+from .counts import EXPECTATION, is_whole
 from .data_rows import Remarks
-from .headers import HINTED, claims, is_aside, unit_kind
+from .headers import HINTED, claims, exposure_part, is_aside, unit_kind
 from .roles import Layout
 from ..support.linalg import Array
 
@@ -252,6 +253,7 @@ def choose_values(layout: Layout, cells: Cells, projected: bool, remarks: Remark
         index
         for index in layout.unused()
         if header[index].strip()
+        and exposure_part(header[index]) != "efficiency"
         and not (claims(header[index]).keys() - {"expectation"} or is_aside(header[index]))
     ]
     if len(names) == 1 and not others and not cells.repeated:

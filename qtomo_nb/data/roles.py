@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from .counts import Coded, combine, distinct_keys, is_whole, unprotect
+from .cells import Coded, combine, distinct_keys
+from .counts import is_whole, unprotect
 from .data_rows import Remarks, data_rows, find_column, measured_rows, select_rows
 from qtomo_nb.data.headers import (
     HINTED,
@@ -28,6 +29,7 @@ from qtomo_nb.data.headers import (
     plain,
     qubit_columns,
     state_columns,
+    words,
 )
 from .labels import built_in, find_dialect
 from .numerals import mostly_numbers, numbers_in, read_numbers
@@ -175,7 +177,8 @@ def _fits(layout: Layout, role: str, indices: Sequence[int]) -> bool:
         needed = len(indices) > 1 or not (layout.has("projection") or _is_wide(layout))
         return needed and (digits or (len(indices) > 1 and bases_spanned(cells) > 1))
     if role == "projection":
-        return bases_spanned(cells) > 1 and not layout.has("outcome")
+        signs = set(cells) <= {"1", "+1", "-1"}
+        return bases_spanned(cells) > 1 and not (signs or layout.has("outcome"))
     if role == "measurement":
         known = are_paulis(cells) or find_dialect(cells, "measurement")[1]
         return bool(known) and not layout.has("projection")
@@ -224,7 +227,23 @@ def _by_values(layout: Layout) -> Layout:
     return layout
 
 # %% ../../nbs/data/roles.ipynb #b3d4bcf2
+_CLICK_WORDS = {"click", "clicks", "photons", "detected", "n", "k"}
 _MOST_HERALDS = 64  # six qubits measured at once
+
+
+def _clicks_as_outcome(layout: Layout) -> Layout:
+    """A counter's outcome is a number of clicks: 0, 1, 2, … again for each probe."""
+    if "outcome" in layout.roles:
+        return layout
+    probes = layout.table.columns[layout.roles["mean_photons"][0]]
+    for index in layout.unused():
+        column, cells = layout.table.columns[index], layout.cells(index)
+        named = _CLICK_WORDS.intersection(words(layout.table.header[index]))
+        numbered = len(cells) > 1 and set(cells) == set(map(str, range(len(cells))))
+        several = len(distinct_keys(*combine([probes, column]))[0]) > len(probes.labels)
+        if named and numbered and several:
+            return layout.with_role("outcome", index)
+    return layout
 
 
 def _special_labels(layout: Layout) -> Layout:
@@ -242,7 +261,7 @@ def _special_labels(layout: Layout) -> Layout:
             and not states
             and not layout.has("measurement", "projection")
         ):
-            layout = layout.with_role("mean_photons", index)
+            layout = _clicks_as_outcome(layout.with_role("mean_photons", index))
     return layout
 
 # %% ../../nbs/data/roles.ipynb #6be11c46
@@ -262,7 +281,8 @@ def _grid(layout: Layout, remarks: Remarks) -> tuple[Layout, str, dict[int, str]
             remarks.warnings.append(
                 f"{table.name} does not say which way round its grid is: the rows were taken as "
                 "inputs, and the columns as projections. To confirm or change this, write "
-                "'input' or 'projection' in its top left corner."
+                "'input' or 'projection' in its top left corner. If they are the two photons of a "
+                "pair, give each pair of projectors a row, as in Alice,Bob,count."
             )
         return layout, "projection", states
     if not layout.has("measurement", "projection") and (bases := pauli_columns(table.header)):

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .counts import Coded
+from .cells import Coded
 from .headers import LABEL_ROLES, claims, header_score
 from .text_files import check_size, is_comment
 from ..support.linalg import Array

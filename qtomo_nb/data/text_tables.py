@@ -15,7 +15,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from .counts import Coded
+from .cells import Coded
 from qtomo_nb.data.tables import (
     HEADER_SEARCH,
     Row,

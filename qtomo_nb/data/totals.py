@@ -13,16 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from qtomo_nb.data.counts import (
-    CLICK,
-    EXPECTATION,
-    Cells,
-    Counts,
-    Repeats,
-    is_whole,
-    pool,
-    setting_totals,
-)
+from .cells import Cells, pool
+from .counts import CLICK, EXPECTATION, Counts, Repeats, is_whole, setting_totals
 from .data_rows import Remarks
 from .pooling import Runs, by_run, shots_by_run
 from .quantities import Readings
@@ -58,13 +50,19 @@ def _describe(cells: Cells, marked: Array) -> str:
     return ", ".join(parts + [f"outcome {fields['outcomes'][outcome]!r}"] * (cells.shape[2] > 1))
 
 
+def _fewer(cells: Cells) -> tuple[Array, Array]:
+    """How often the cells that share a total are listed at most, and which are listed less."""
+    listings = cells.listings.reshape(-1, cells.shape[2])
+    lone = cells.fields["outcomes"] == (CLICK,)
+    most = listings.max() if lone else cells.largest(listings)[:, None]
+    return most, (listings > 0) & (listings < most)
+
+
 def _even_out(
     fields: dict[str, Any], cells: Cells, readings: Readings, projected: bool, remarks: Remarks
 ) -> None:
     """Account for cells that were listed more often than others."""
-    listings = cells.listings.reshape(-1, cells.shape[2])
-    most = listings.max() if fields["outcomes"] == (CLICK,) else cells.largest(listings)[:, None]
-    fewer = (listings > 0) & (listings < most)
+    listings, (most, fewer) = cells.listings.reshape(-1, cells.shape[2]), _fewer(cells)
     uneven = fewer.any()
     if readings.kind == "probability" or (readings.kind == "intensity" and projected and uneven):
         runs = np.maximum(listings, 1) if projected else most  # these are averaged, not added
@@ -125,6 +123,10 @@ def assemble(
     if runs and runs.column and readings.kind in ("count", "shot"):
         values = by_run(runs, cells, readings.values).reshape(-1, *fields["values"].shape)
         fields["_repeats"] = Repeats(runs.column, tuple(runs.run.labels), values)
+    averaged = readings.kind == "intensity" and projected and _fewer(cells)[1].any()
+    added = readings.kind in ("count", "intensity") and cells.repeated and not averaged
+    if added and (runs or projected) and "shots" not in fields:
+        fields["_runs"] = cells.largest(cells.listings)
     relative = readings.kind in ("probability", "intensity")
     return Counts(
         **fields, _relative=relative, _total=1.0 if readings.kind == "probability" else None

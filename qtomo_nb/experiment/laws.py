@@ -57,6 +57,7 @@ _MITIGATED = (
     "hold only the shot noise of uncorrected counts, and are too small. Give a stderr column, or "
     "the raw counts with readout=."
 )
+_IDENTITY_SLACK = 0.005  # what printing with two digits can do
 _LEAST_COMPLEMENT = 1e-3  # of a frequency of 1, whose own error its sum's does not feel
 
 
@@ -74,6 +75,11 @@ def _averages(counts: Counts, model: Model) -> Gaussian:
         widths = average_widths(values, np.maximum(counts.shots, 1)[:, None])
     unknown = _UNKNOWN_WIDTH * (widths is None)
     widths = np.where(is_identity[:, None], 0.0, 1.0 if widths is None else widths)
+    if np.any(off := np.abs(values[is_identity] - 1) > _IDENTITY_SLACK):
+        warn(
+            f"The average of the identity is given as {values[is_identity][off][0]:.3g}, and was "
+            "taken as 1. If all the averages are on that scale, divide them by it."
+        )
     values = np.where(is_identity[:, None], 1.0, values)
     return Gaussian(values, np.ones((1, 1)), widths=widths, unknown_width=unknown)
 
@@ -100,9 +106,9 @@ def needs_rates(counts: Counts) -> bool:
     return counts.outcomes == (CLICK,) or uneven or background
 
 
-def _exposure(time: Array | None, incident: float) -> Array:
+def _exposure(time: Array | None, runs: Array | None, incident: float) -> Array:
     if time is None or not np.ptp(time):
-        return np.full((1, 1), incident)
+        return np.full((1, 1), incident * (1 if runs is None else runs.max()))
     warn("The exposures differ, so incident= was taken as the value for one unit of time.")
     return incident * time
 
@@ -126,7 +132,7 @@ def choose_law(counts: Counts, solver: LeastSquares, incident: float | None = No
     unknown = NO_SHOT_NOISE * (counts.intensities or not counted)
 
     if incident is not None:
-        law = Poisson(values, _exposure(time, incident))
+        law = Poisson(values, _exposure(time, counts._runs, incident))
     elif model.fixed == "nothing":
         trials = np.full((rows, 1), counts._total) if shots is None else shots
         if not is_gaussian and background is None:

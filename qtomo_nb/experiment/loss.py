@@ -21,6 +21,24 @@ from ..support.diagnostics import warn
 from ..support.linalg import Array
 
 # %% ../../nbs/experiment/loss.ipynb #37e6f449
+def _weigh_runs(counts: Counts, incident: float | None) -> Counts:
+    """A setting that was run twice received twice as much, and is not twice as transparent."""
+    if (runs := counts._runs) is None or runs.max() == 1:
+        return counts
+    if counts.time is None and np.ptp(runs):
+        warn(
+            "Some settings are listed more often than others, and each listing was taken as one "
+            "exposure of the same length. A time or a shots column would confirm or change that."
+        )
+        return replace(counts, time=runs[:, None] * np.ones_like(counts.values))
+    if incident is not None and (counts.time is None or not np.ptp(counts.time)):
+        warn(
+            f"Up to {runs.max():.0f} runs were added up, and incident= was taken as the value for "
+            "one of them. A shots column in its place would confirm or change that."
+        )
+    return counts
+
+
 def declare_loss(counts: Counts, lossy: bool, incident: float | None) -> Counts:
     """The counts as a lossy fit should see them. Raises `ValueError` if it cannot be made."""
     if incident is not None:
@@ -35,8 +53,15 @@ def declare_loss(counts: Counts, lossy: bool, incident: float | None) -> Counts:
             "Averages are taken over the shots that arrived, so they cannot show loss. "
             "Give the counts, or drop lossy=True."
         )
-    if not lossy or counts._remainder not in counts.outcomes:
+    if not lossy:
         return counts
+    counts = _weigh_runs(counts, incident)
+    if counts._remainder not in counts.outcomes:
+        return counts
+    warn(
+        f"The outcome {counts._remainder!r} is never listed, so all that the others leave was "
+        "taken as lost. If it does occur, list it, or drop lossy=True."
+    )
     listed = np.array(counts.outcomes) != counts._remainder
     return replace(counts, values=counts.values * listed, _remainder=None, _repeats=None)
 
@@ -75,7 +100,8 @@ def _totals_by_preparation(counts: Counts, law: NoiseLaw) -> Array | None:
     rows = slice(None, None, len(counts.heralds or [""]))
     prepared, measured = (np.unique(c, return_inverse=True)[1] for c in counts.settings[rows].T)
     totals = law.values.sum(axis=1)
-    rates = totals if counts.time is None else totals / counts.time[rows, 0]
+    watched = counts._runs if counts.time is None else counts.time[:, 0]
+    rates = totals if watched is None else totals / watched[rows]
     rates = rates / _group_means(rates, measured)
     means, kinds = _group_means(rates, prepared), prepared.max() + 1
     if not 1 < kinds < len(rates):
