@@ -205,6 +205,12 @@ def test_the_option_in_a_finding_can_be_pasted(run, mislabelled):
     assert run(*words, *shlex.split(option))["fidelity"]["linear"] == pytest.approx(1, abs=0.01)
 
 
+def test_a_detector_s_summary_says_how_its_outcomes_were_paired(run):
+    counts = simulate(qtomo.POVM([np.diag([0.9, 0.2]), np.diag([0.1, 0.8])]), shots=100)
+    for target in "computational", saved([np.diag([1, 0]), np.diag([0, 1])]):
+        assert "matched by label" in as_text(run("fit", counts, "--target", target))
+
+
 def test_the_rank_is_passed_on_and_recorded(run):
     counts = simulate(random_channel(2, 2, rank=2), shots=5000)
     summary = run("fit", counts, "--estimator", "mle", "--rank", "auto")

@@ -20,11 +20,10 @@ from ..data.reading import read_counts, read_for
 from ..projection.front import project_channel, project_povm, project_state
 from ..quantum.conventions import export_choi
 from ..quantum.objects import POVM, Channel, QuantumObject, State
-from ..report.files import FIT_FILES, as_npy, fit_files, named_target, spare_inputs
+from ..report.files import FIT_FILES, as_npy, fit_files, spare_inputs, summarise_against
 from qtomo_nb.report.summary import (
     Summary,
     summarise_bootstrap,
-    summarise_fit,
     summarise_projection,
 )
 from qtomo_nb.tomography.fit import (
@@ -125,8 +124,7 @@ def fit_command(args: Namespace) -> Outcome:
     inputs = args.counts, args.reference, args.target, args.states, args.measurements
     spare_inputs("--out", paths, [*inputs, *(args.readout or ())])
     fit = _fit(args)
-    target, name = named_target(args.target, fit.estimate)
-    summary = summarise_fit(fit, Path(args.counts).name, target, name)
+    summary, target = summarise_against(fit, Path(args.counts).name, args.target)
     _respell(summary["diagnosis"])
     if args.bootstrap is not None:
         summary["bootstrap"] = summarise_bootstrap(

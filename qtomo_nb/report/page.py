@@ -22,6 +22,7 @@ from ..tomography.result import Fit
 
 # %% ../../nbs/report/page.ipynb #001c0e4c
 _MOST_BARS = 12
+_UNFOLDED = 5  # findings of each sort; a longer list would push the budget off the screen
 
 
 def _budget_bars(diagnosis: Summary) -> list[Summary]:
@@ -56,7 +57,7 @@ def _diagnosis(summary: Summary) -> Summary | None:
     diagnosis = summary["diagnosis"]
     return {
         "description": diagnosis["description"],
-        "faults": verdict.faults(summary),
+        "faults": verdict.gravest(summary, _UNFOLDED, _UNFOLDED),
         "cleared": verdict.NO_FINDINGS * verdict.is_cleared(summary),
         "notes": diagnosis["notes"],
         "bars": _budget_bars(diagnosis),
@@ -64,7 +65,7 @@ def _diagnosis(summary: Summary) -> Summary | None:
     }
 
 # %% ../../nbs/report/page.ipynb #5dba990a
-_OPTION = re.compile(r"(--bit-order \w+|--\w+ '\S+')")  # set apart, to be copied whole
+_OPTION = re.compile(r"(--bit-order \w+|--\w+ '\S+'|--[a-z][a-z-]*)")  # shown as code, unbroken
 _TITLES = {"channel": "Process", "instrument": "Instrument", "povm": "Detector", "state": "State"}
 
 
@@ -101,7 +102,8 @@ def render_report(fit: Fit, summary: Summary, target: QuantumObject | None = Non
         title="Photon counter" if summary["counter"] else f"{_TITLES[summary['kind']]} tomography",
         summary=summary,
         counts=fit.counts,
-        slips=map(_OPTION.split, verdict.slips(summary)),
+        slips=verdict.slips(summary),
+        split_options=_OPTION.split,
         cards=[*verdict.headlines(summary), verdict.fit_test(summary)],
         diagnosis=_diagnosis(summary),
         figures=list(figures(summary)),
