@@ -69,7 +69,7 @@ HINTS = {
     "mean_photons": "mu",
     "accidentals": "dark dark_counts dark_rate bg bg_counts background_counts noise noise_counts",
     "shots": "n total sum all n_total total_counts number shot trial repetitions reps samples "
-    "n_reps num_reps n_samples attempts pulses n_pulses shots_per_setting",
+    "n_reps num_reps n_samples attempts shots_per_setting",
 }
 HINTED = 9  # the rank of a hint
 
