@@ -6,7 +6,7 @@ from random_objects import random_kraus
 
 import qtomo_nb as qtomo
 from qtomo_nb.estimation.few_kraus import maximise_low_rank
-from qtomo_nb.estimation.likelihood import maximise_likelihood
+from qtomo_nb.estimation.likelihood import maximise_likelihood, rough_tolerance
 from qtomo_nb.estimation.linear import Linear
 from qtomo_nb.experiment.design import read_design
 from qtomo_nb.support.linalg import dagger, gram, norm, random_complex
@@ -68,6 +68,16 @@ def test_auto_finds_one_kraus_operator(kind):
     assert np.linalg.eigvalsh(found.stack).min() > -1e-12
     excess = np.linalg.eigvalsh(linear.constraint.marginal(found.stack) - linear.constraint.target)
     assert excess.max() < 1e-12 and (linear.lossy or excess.min() > -1e-12)
+
+
+@pytest.mark.parametrize("shots", [100, 10**4, 10**8])
+def test_a_rough_fit_is_off_by_little_of_the_noise(shots):
+    truth = channel(random_kraus(4, 4, 0, rank=1), 0.02)
+    linear = linear_of(qtomo.Channel(truth), shots=shots, preparations=4)
+    model, law = linear.design.model, linear.design.law
+    best = maximise_likelihood(model, law, start=truth[None])
+    rough = maximise_likelihood(model, law, start=truth[None], tol=rough_tolerance(law))
+    assert norm(rough.stack - best.stack) < 0.02 * norm(best.stack - truth)
 
 
 @pytest.mark.parametrize("rank", [2, 5])

@@ -215,7 +215,7 @@ def bootstrap_estimator(
         probabilities, figures, total = linear.probabilities(device), [], np.zeros_like(device)
         for rng in rngs:
             again = replace(estimator, linear=rerun(linear, probabilities, rng))
-            stack = again.estimate(start=device).stack
+            stack = again.estimate(start=device, rough=True).stack
             total = total + stack
             figures.append(figure(stack))
         return figures, total

@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from .few_kraus import check_rank, maximise_low_rank
-from .likelihood import maximise_likelihood
+from .likelihood import GAP_TOLERANCE, maximise_likelihood, rough_tolerance
 from .linear import Linear, total_trace
 from .shrinkage import shrink
 from qtomo_nb.projection.front import (
@@ -92,15 +92,16 @@ class Estimator:
             )
         return replace(found, value=linear.wrap(np.asarray(found)))
 
-    def _likeliest(self, start: Array | None, progress: bool | None) -> Estimate:
+    def _likeliest(self, start: Array | None, progress: bool | None, rough: bool) -> Estimate:
         linear, design = self.linear, self.linear.design
         if self.rank is not None:
             few = maximise_low_rank(linear, self.rank, start=start, progress=progress)
             return Estimate(linear.scaled(few.stack), few.converged, rank=few.rank)
         if start is None and not design.missing:  # an incomplete one would pass its guess on
             start = linear.stack
+        tol = rough_tolerance(design.law) if rough else GAP_TOLERANCE
         best = maximise_likelihood(
-            design.model, design.law, linear.constraint, start=start, progress=progress
+            design.model, design.law, linear.constraint, start=start, tol=tol, progress=progress
         )
         gap = best.gaps[-1] if best.certified else None
         return Estimate(linear.scaled(best.stack), best.converged, gap)
@@ -110,10 +111,14 @@ class Estimator:
         progress: bool | None = False,
         projection: Projection[Any] | None = None,
         start: Array | None = None,
+        rough: bool = False,
     ) -> Estimate:
-        """The physical estimate. A `projection` or a nearby `start` saves work, if at hand."""
+        """The physical estimate. A `projection` or a nearby `start` saves work, if at hand.
+
+        `rough` lets the likelihood stop with a weaker certificate.
+        """
         if self.name == "mle":
-            return self._likeliest(start, progress)
+            return self._likeliest(start, progress, rough)
         if self.name == "shrinkage":
             return Estimate(shrink(self.linear))
         projection = projection or self.project(progress)

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['GAP_TOLERANCE', 'ROUNDING', 'THREADED_SIZE', 'Point', 'gap', 'search_space', 'fill_space', 'first_point', 'Maximum',
-           'stale_after', 'begin_ascent', 'climb_to_maximum', 'maximise_likelihood']
+           'stale_after', 'begin_ascent', 'climb_to_maximum', 'maximise_likelihood', 'rough_tolerance']
 
 # %% ../../nbs/estimation/likelihood.ipynb #4ab82918
 from dataclasses import dataclass, replace
@@ -169,6 +169,7 @@ class Maximum:
 GAP_TOLERANCE, ROUNDING = 1e-9, 4 * EPSILON  # of the total count
 THREADED_SIZE = 512  # smaller matrices lose more time in waking threads than they gain
 _LARGE_BLOCK = 30_000_000  # bytes
+_FAR = 1000  # times the tolerance: more than the slope's forecast of the gap is usually off by
 _REFRESH = 10, 40  # the fewest and the most steps on one curvature, which costs about five
 
 
@@ -205,6 +206,8 @@ def climb_to_maximum(
             renew, steepness = step if is_stuck else renew, norm(ascent.point.slope)
             if step in (renew, max_iter) or steepness <= worth_testing:
                 found = gaps[step] = gap(ascent.point)
+                if steepness <= worth_testing and found > _FAR * tol:
+                    renew = step  # level ground far below the top: a column is missing
                 worth_testing = steepness * tol / max(found, tol)
             if is_stuck and is_fresh:
                 break
@@ -240,3 +243,8 @@ def maximise_likelihood(
         )
     certified = law.gap_factor(point.probabilities) is not None
     return Maximum(hermitian_part(point.stack), [*gaps.values()], [*gaps], converged, certified)
+
+# %% ../../nbs/estimation/likelihood.ipynb #00eb0da0
+def rough_tolerance(law: NoiseLaw) -> float:
+    """A `tol` that leaves the estimate a small part of its own noise from the maximum."""
+    return float(np.clip(0.02 / np.sqrt(law.events), GAP_TOLERANCE, 1e-5))
