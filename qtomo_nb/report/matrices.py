@@ -161,7 +161,7 @@ def plot_state(state: Any, *, part: str = "real", ax: Any = None) -> Any:
 
     Examples
     --------
-    >>> qtomo.plot_state([1, 0, 0, 1j], part="abs").get_title()
+    >>> qtomo.plot_state(qtomo.State.from_ket([1, 0, 0, 1j]), part="abs").get_title()
     'Density matrix, absolute value'
     """
     state = as_state(state)
