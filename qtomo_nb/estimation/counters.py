@@ -18,8 +18,9 @@ from ..support.diagnostics import ConvergenceWarning, warn
 from ..support.linalg import EPSILON, Array, inner, norm
 
 # %% ../../nbs/estimation/counters.ipynb #b6a23bf1
-_TOLERANCE = 1e-5  # in the entries of Θ: far below their noise, and above the gap's rounding
-_MAX_STEPS = 100_000
+_TOLERANCE = 1e-4  # in the entries of Θ: far below their noise, and above the gap's rounding
+_NEGLIGIBLE_GAP = 1e-10  # then no predicted probability is more than 1e-5 from the best table's
+_MAX_STEPS = 40_000
 _TEST_EVERY = 25
 
 
@@ -31,8 +32,8 @@ def _onto_simplex(table: Array) -> Array:
     return nearest
 
 
-def nearest_table(linear: Array, curvature: Array) -> tuple[Array, list[float]]:
-    """The physical table nearest to `linear` as `curvature` measures it, and its error bounds."""
+def nearest_table(linear: Array, curvature: Array) -> tuple[Array, list[float], bool]:
+    """The physical table nearest to `linear` by `curvature`, its error bounds, and success."""
     values = np.linalg.eigvalsh(curvature)
     least = max(values[0], EPSILON * values[-1])
     pull = np.sqrt(least * values[-1])
@@ -46,7 +47,7 @@ def nearest_table(linear: Array, curvature: Array) -> tuple[Array, list[float]]:
         slope = curvature @ (table - linear)
         gap = inner(slope - slope.min(axis=1, keepdims=True), table)
         bounds.append(float(np.sqrt(gap / least)))
-    return table, bounds
+    return table, bounds, bounds[-1] <= _TOLERANCE or gap <= _NEGLIGIBLE_GAP
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +57,8 @@ class CounterEstimator(Estimator):
     def project(self, progress: bool | None = False) -> Projection[Any]:
         solver, linear = self.linear.design.solver, table_of(self.linear.stack)
         assert isinstance(solver, Smoothed)
-        table, bounds = nearest_table(linear, solver.curvature)
-        if not (converged := bounds[-1] <= _TOLERANCE):
+        table, bounds, converged = nearest_table(linear, solver.curvature)
+        if not converged:
             warn(
                 f"The counter's table is physical, but only within {bounds[-1]:.2g} of the best "
                 "one. Raise smoothing=, or lower levels=.",
@@ -68,7 +69,7 @@ class CounterEstimator(Estimator):
         return Projection(value, distance, bounds[-1], "exact", steps, converged, tuple(bounds))
 
 # %% ../../nbs/estimation/counters.ipynb #25e45eb4
-_CANDIDATES = np.logspace(-7, 1, 33)
+_CANDIDATES = np.logspace(-6, 1, 29)  # even exact data gain nothing from less
 
 
 def held_out_errors(model: ProbeModel, frequencies: Array, smoothing: float) -> Array:
