@@ -13,7 +13,7 @@ export PIP_DISABLE_PIP_VERSION_CHECK := 1
 .PHONY: demo test lint docs lab export bench reproduce
 
 demo: $(PACKAGE)
-	$(BIN)/qtomo fit examples/cnot_counts.csv --target cnot
+	$(BIN)/qtomo fit examples/cnot_counts.csv --target cnot --estimator shrinkage
 
 # The workers already fill the cores, and their many processes should compile each module once.
 test: lint docs
