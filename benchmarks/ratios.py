@@ -23,7 +23,7 @@ from qtomo_nb.support.linalg import Array
 PAPER_CASES = [
     ("channel", 4, 1e-2, 15, 5),
     ("channel", 5, 1e-4, 5, 2),
-    ("channel", 6, 1e-4, 1, 1),
+    ("channel", 6, 1e-4, 1, 2),
     ("povm", 6, 1e-3, 15, 3),
     ("povm", 7, 1e-5, 15, 1),
 ]
