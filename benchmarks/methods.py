@@ -31,11 +31,8 @@ def forest_python() -> Path:
     return folder / "bin" / "python"
 
 
-def draw(kind: str, source: str, qubits: int, seed: int = 0) -> Array:
-    """One of the paper's inputs, or the linear estimate from 1000 simulated shots a setting."""
-    if source == "paper":
-        generate, p = (qtomo.noisy_channel, 0.01) if kind == "channel" else (qtomo.noisy_povm, 1e-3)
-        return generate(qubits, p=p, seed=1)
+def draw(kind: str, qubits: int, seed: int = 0) -> Array:
+    """The linear estimate from 1000 simulated shots a setting."""
     truth: qtomo.Channel | qtomo.POVM
     if kind == "channel":
         truth = depolarised(random_gate(qubits), FIDELITY)
@@ -71,11 +68,9 @@ def rows() -> Iterator[Row]:
         for qubits in QUBITS[kind]:
             skipped = TOO_SLOW_AT_THE_TOP if qubits == QUBITS[kind][-1] else set()
             pythons = {name: python for name, python in table.items() if name not in skipped}
-            for source in "paper", "counts":
-                noisy = draw(kind, source, qubits)
-                labels = {"kind": kind, "source": source, "qubits": qubits}
-                for row in compare(noisy, pythons):
-                    yield labels | {"input_mb": noisy.nbytes / 1e6} | row
+            noisy = draw(kind, qubits)
+            for row in compare(noisy, pythons):
+                yield {"kind": kind, "qubits": qubits, "input_mb": noisy.nbytes / 1e6} | row
 
 
 PARTS = {"methods": lambda: save("methods", rows())}

@@ -73,7 +73,7 @@ def count_rows() -> Iterator[Row]:
     for kind, qubits, seeds, repeats in COUNT_CASES:
         for seed in range(seeds):
             labels = {"kind": kind, "qubits": qubits, "seed": seed}
-            yield labels | _beside_lapack(draw(kind, "counts", qubits, seed), repeats)
+            yield labels | _beside_lapack(draw(kind, qubits, seed), repeats)
 
 
 def small_rows() -> Iterator[Row]:
@@ -83,7 +83,7 @@ def small_rows() -> Iterator[Row]:
         for seed in range(15):
             inputs = {
                 "paper": Sample("channel", qubits, 0.01, seed, ()).draw(),
-                "counts": draw("channel", "counts", qubits, seed),
+                "counts": draw("channel", qubits, seed),
             }
             for source, noisy in inputs.items():
                 exact = project(noisy, "exact")

@@ -125,6 +125,6 @@ class Estimator:
         return Estimate(as_stack(projection.value), projection.converged)
 
     def refit(self, rng: np.random.Generator, start: Array | None = None) -> Any:
-        """The physical estimate from a resample of the data."""
+        """The physical estimate from a resample of the data. Only its scatter matters."""
         again = replace(self, linear=self.linear.resample(rng))
-        return again.linear.wrap(again.estimate(start=start).stack)
+        return again.linear.wrap(again.estimate(start=start, rough=True).stack)
