@@ -56,10 +56,16 @@ def warn_if_biased(
     remedy = "use estimator='shrinkage'"
     if estimator == "shrinkage":
         remedy = "take more shots" if linear.reference else "use estimator='mle' with rank='auto'"
-    if unbiased.value - 1 > _BEYOND_CHANCE * (unbiased.stderr or 0):
-        remedy += ", and check the calibration: noise does not explain a fidelity so far above 1"
+    advice = f"so other figures taken from it are biased too. For a better matrix, {remedy}."
+    if unbiased.value > 1 and unbiased.stderr is None:
+        advice += " Check the calibration too, since no device has a fidelity above 1."
+    elif unbiased.value - 1 > _BEYOND_CHANCE * (unbiased.stderr or 0):
+        advice = (
+            "which is further above 1 than shot noise explains. Trust neither figure: another "
+            "estimator would only hide the fault. Check the calibration of the preparations and "
+            "measurements, and look for drift."
+        )
     warn(
         f"The {estimator!r} estimate has a fidelity of {own:.3f}, far from the unbiased "
-        f"{unbiased.value:.3f}, so other figures taken from it are biased too. For a better "
-        f"matrix, {remedy}."
+        f"{unbiased.value:.3f}, {advice}"
     )
