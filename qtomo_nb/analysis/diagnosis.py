@@ -154,8 +154,8 @@ def _with_loss(found: Diagnosis, cloud: Cloud) -> Diagnosis:
 
 # %% ../../nbs/analysis/diagnosis.ipynb #32ce161b
 _REFERENCE = (
-    "The reference run's error may lie in the preparation or in the measurement. A fault that "
-    "goes away under either reading is not listed as a finding."
+    "The reference run's error may lie in the preparation or in the measurement. A fault is "
+    "listed as a finding only if it shows in both cases."
 )
 
 

@@ -64,8 +64,8 @@ _NO_PAULIS = (
     "into a coherent and an incoherent part."
 )
 _NO_LOGARITHM = (
-    "The error is too large for a generator. The Pauli rates are the probabilities of those "
-    "errors, and small angles are understated."
+    "The error is too large to split into small angles and rates. Each Pauli rate is instead "
+    "the probability of that error, and small angles are understated."
 )
 _NO_TARGET = (
     "With no target, the fidelity and the budget refer to the nearest unitary, and .rotations "

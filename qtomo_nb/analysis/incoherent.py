@@ -57,7 +57,9 @@ def _relaxation_lines(ledger: Ledger, generator: Generator, price: float) -> Arr
         rates[:, _own_columns(qubit, qubits)[:2]] -= rate[:, None] / 4
         text = "decays from 1 to 0 with probability {}: relaxation, or uneven readout errors."
         if sign < 0:
-            text = "goes from 0 to 1 with probability {}: heating, or decay before a flip."
+            text = (
+                "goes from 0 to 1 with probability {}: heating, or decay before the gate flips it."
+            )
         size, label = sign * _probability(rate, generator), f"qubit {qubit}"
         ledger.add("relaxation", label, size, price * rate / 2, f"Qubit {qubit} {text}")
     return rates

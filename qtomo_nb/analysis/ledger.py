@@ -16,8 +16,9 @@ from ..support.linalg import Array
 
 # %% ../../nbs/analysis/ledger.ipynb #2c565f88
 _NEGATIVE = (
-    "The other lines leave {}, which is below zero by more than noise. Either the errors are too "
-    "large to add up simply, or the states and measurements are not quite as declared."
+    "The named causes cost more than the whole: the rest is {}, below zero by more than noise. "
+    "Either the errors are too large to add up simply, or the states and measurements are not "
+    "quite as declared."
 )
 
 

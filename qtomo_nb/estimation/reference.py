@@ -87,8 +87,9 @@ def check_reference(empty: Array) -> None:
         )
     if np.abs(np.angle(np.linalg.eigvals(transfer))).max() > _LARGEST_TURN:
         raise ValueError(
-            "The reference run has no principal square root: it turns some states by half a "
-            f"turn. {remedy} Check the labels of its outcomes, too."
+            "The reference run turns some states by half a turn, so its error cannot be shared "
+            f"between preparation and measurement. {remedy} Check the labels of its outcomes, "
+            "too."
         )
     fidelity = np.trace(transfer).real / len(transfer) / np.trace(empty[0]).real
     if fidelity < _PLAUSIBLE_FIDELITY ** (log2(len(transfer)) / 2):

@@ -49,8 +49,8 @@ def summarise_projection(linear: QuantumObject, projection: Projection[Any]) -> 
 
 # %% ../../nbs/report/summary.ipynb #a63e9a8c
 _MIXED_TARGET = (
-    "This is the physical estimate's: the target is mixed, so there is no unbiased fidelity. "
-    "If it is meant to be pure, give its ket or its unitary."
+    "This is the fidelity of the physical estimate, since a mixed target has no unbiased one. "
+    "If the target is meant to be pure, give its ket or its unitary."
 )
 
 

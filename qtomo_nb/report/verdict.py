@@ -133,7 +133,7 @@ def fit_test(summary: Summary) -> Headline:
             name, _p_value(p_value), f"{remark}The settings agree to within shot noise."
         )
     remark += (
-        "The settings disagree by more than shot noise, which is all that the error bars hold."
+        "The settings disagree by more than shot noise, and the error bars do not allow for that."
     )
     located = "diagnosis" in summary and any(x["kind"] == "setting" for x in faults(summary))
     remark += (

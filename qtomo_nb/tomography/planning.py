@@ -61,7 +61,7 @@ def _runs(
         return [(ideal, settings), (detector, probes)], forecast
     raise ValueError(
         "reference= is for a gate with as many outputs as inputs, or for a state in the Pauli "
-        "bases. A detector has none: without it there is nothing left to run."
+        "bases. A detector has none: take the detector out, and nothing is measured."
     )
 
 # %% ../../nbs/tomography/planning.ipynb #b4129713

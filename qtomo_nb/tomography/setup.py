@@ -85,8 +85,9 @@ def _split_ancilla(design: Design, dims: Dims) -> ChannelSubsystems:
             return measured[cut:], measured[:cut]
     if len(design.model.effects) > 1:
         raise ValueError(
-            f"No first few of the measured subsystems, {measured}, make up an output of dimension "
-            f"{prod(outputs)}. List the output first, and pass dims=(d_in, d_out)."
+            f"The measured subsystems have the dimensions {measured}, and do not begin with an "
+            f"output of dimension {prod(outputs)}. List the output first, and pass "
+            "dims=(d_in, d_out)."
         )
     return inputs, outputs
 
