@@ -117,14 +117,16 @@ def test_faults_fail_the_build(tmp_path):
         assert fault in result.stderr
 
 
-def test_nbdev_builds_the_same_site_and_readme(tmp_path):
+@pytest.mark.parametrize("quarto", ["stand-in", "real"])
+def test_nbdev_builds_the_same_site_and_readme(tmp_path, quarto):
     write_book(tmp_path, "See [the method](part/method.ipynb) for $x^2$.")
     (tmp_path / "qtomo_nb").mkdir()  # for nbdev's index; the real package is found before it
-    (tmp_path / "bin").mkdir()
-    (stub := tmp_path / "bin/quarto").write_text(
-        f"#!{sys.executable}\n" + (ROOT / "tests/quarto_stand_in.py").read_text()
-    )
-    stub.chmod(0o755)
+    if quarto == "stand-in":
+        (stub := tmp_path / "bin/quarto").parent.mkdir()
+        stub.write_text(f"#!{sys.executable}\n" + (ROOT / "tests/quarto_stand_in.py").read_text())
+        stub.chmod(0o755)
+    elif not shutil.which("quarto"):
+        pytest.skip("Quarto is not installed")
     sources = {path: path.read_bytes() for path in (tmp_path / "nbs").rglob("*.*")}
     for command in ["nbdev-readme"], ["nbdev-docs", "--n-workers", "0"]:
         result = run_tool(tmp_path, *command)

@@ -42,30 +42,34 @@ def warn_if_noisy(linear: Linear, physical: Array, estimator: str) -> None:
 # %% ../../nbs/analysis/noise_warning.ipynb #12bd514c
 _FAR = 0.05  # in fidelity
 _BEYOND_CHANCE = 3  # standard errors
+_ROUNDING = 1e-9
 
 
 def warn_if_biased(
     linear: Linear, physical: Array, estimator: str, weights: Array, unbiased: Measured
 ) -> None:
-    """Warn if the estimate's fidelity, <weights, physical>, is far from the `unbiased` one."""
+    """Warn if the `unbiased` fidelity is impossible, or far from <weights, physical>."""
     if unbiased.stderr is None and linear.design.missing:
         return  # the unbiased value is a guess too, and has its own warning
     own = inner(weights, physical) / (total_trace(physical) if linear.lossy else 1)
-    if abs(own - unbiased.value) < max(_FAR, _BEYOND_CHANCE * (unbiased.stderr or 0)):
-        return
-    remedy = "use estimator='shrinkage'"
-    if estimator == "shrinkage":
-        remedy = "take more shots" if linear.reference else "use estimator='mle' with rank='auto'"
-    advice = f"so other figures taken from it are biased too. For a better matrix, {remedy}."
-    if unbiased.value > 1 and unbiased.stderr is None:
-        advice += " Check the calibration too, since no device has a fidelity above 1."
-    elif unbiased.value - 1 > _BEYOND_CHANCE * (unbiased.stderr or 0):
-        advice = (
-            "which is further above 1 than shot noise explains. Trust neither figure: another "
+    chance = _BEYOND_CHANCE * (unbiased.stderr or 0)
+    if unbiased.stderr is not None and unbiased.value > 1 + chance + _ROUNDING:
+        warn(
+            f"The unbiased fidelity, {unbiased.value:.4f}, is further above 1 than shot noise "
+            f"explains. Trust neither it nor the {own:.3f} of the {estimator!r} estimate: another "
             "estimator would only hide the fault. Check the calibration of the preparations and "
             "measurements, and look for drift."
         )
-    warn(
-        f"The {estimator!r} estimate has a fidelity of {own:.3f}, far from the unbiased "
-        f"{unbiased.value:.3f}, {advice}"
-    )
+    elif abs(own - unbiased.value) >= max(_FAR, chance):
+        remedy = "use estimator='shrinkage'"
+        if estimator == "shrinkage":
+            remedy = (
+                "take more shots" if linear.reference else "use estimator='mle' with rank='auto'"
+            )
+        if unbiased.value > 1 and unbiased.stderr is None:
+            remedy += ". Check the calibration too, since no device has a fidelity above 1"
+        warn(
+            f"The {estimator!r} estimate has a fidelity of {own:.3f}, far from the unbiased "
+            f"{unbiased.value:.3f}, so other figures taken from it are biased too. For a better "
+            f"matrix, {remedy}."
+        )
