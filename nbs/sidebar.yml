@@ -202,6 +202,7 @@ website:
               - pages/analysis/state_budget.ipynb
               - pages/analysis/suspects.ipynb
               - pages/analysis/turns.ipynb
+              - pages/analysis/false_alarms.ipynb
           - section: Plots and reports
             contents:
               - pages/report/matrices.ipynb

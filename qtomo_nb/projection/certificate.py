@@ -13,6 +13,7 @@ import numpy as np
 from .cba import rescale
 from .dual import DualPoint
 from ..support.linalg import EPSILON, Array, dagger, gram, norm
+from ..support.threads import block_slices, map_parts
 
 # %% ../../nbs/projection/certificate.ipynb #f113c6a1
 def rounding_allowance(point: DualPoint) -> float:
@@ -31,9 +32,13 @@ def default_goal(point: DualPoint) -> float:
 # %% ../../nbs/projection/certificate.ipynb #a3c3e5a6
 def duality_gap(point: DualPoint, stack: Array, factor: Array) -> float:
     """|X - Z₊|² + 2 <X, Z₋>, for a stack X and its factor."""
-    negative = np.sqrt(np.maximum(-point.values, 0))
-    overlap = norm((dagger(factor) @ point.vectors) * negative[:, None, :])
-    return norm(stack - gram(point.factor)) ** 2 + 2 * overlap**2
+    positive, negative = point.factor, np.sqrt(np.maximum(-point.values, 0))
+
+    def share(blocks: slice) -> float:
+        overlap = norm((dagger(factor[blocks]) @ point.vectors[blocks]) * negative[blocks, None, :])
+        return norm(stack[blocks] - gram(positive[blocks])) ** 2 + 2 * overlap**2
+
+    return sum(map_parts(share, block_slices(len(stack))))
 
 
 def certify(point: DualPoint) -> tuple[Array, float]:

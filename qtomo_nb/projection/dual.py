@@ -100,5 +100,5 @@ def evaluate(
     stack: Array, constraint: Constraint, multiplier: Array, smoothing: float = 0.0
 ) -> DualPoint:
     """Decompose A + I ⊗ Λ, and move to the best point along the identity."""
-    values, vectors = eigh_stack(constraint.add(stack, multiplier))
+    values, vectors = eigh_stack(stack, lambda blocks: constraint.add(blocks, multiplier))
     return DualPoint(constraint, multiplier, values, vectors).shifted(smoothing)

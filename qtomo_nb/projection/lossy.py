@@ -100,7 +100,7 @@ def evaluate_lossy(problem: LossyProblem, unknown: Array, smoothing: float = 0.0
         levels = levels + trace_shift(levels, problem.lost / problem.exchange_rate, width)
     room, push = soft_positive(levels, width), soft_positive(-levels, width)
     multiplier = hermitian_part(-(basis * push) @ dagger(basis))
-    values, vectors = eigh_stack(constraint.add(problem.stack, multiplier))
+    values, vectors = eigh_stack(problem.stack, lambda blocks: constraint.add(blocks, multiplier))
     shift = trace_shift(values, problem.trace, smoothing) if problem.trace else 0.0
     dual = DualPoint(constraint, multiplier + shift * identity, values + shift, vectors, smoothing)
     return LossyPoint(problem, (basis * levels) @ dagger(basis), basis, room, push, shift, dual)
