@@ -76,8 +76,24 @@ def test_a_rough_fit_is_off_by_little_of_the_noise(shots):
     linear = linear_of(qtomo.Channel(truth), shots=shots, preparations=4)
     model, law = linear.design.model, linear.design.law
     best = maximise_likelihood(model, law, start=truth[None])
-    rough = maximise_likelihood(model, law, start=truth[None], tol=rough_tolerance(law))
+    rough = maximise_likelihood(model, law, start=truth[None], rough=rough_tolerance(law))
     assert norm(rough.stack - best.stack) < 0.02 * norm(best.stack - truth)
+
+
+@pytest.mark.parametrize("averages", [False, True])
+def test_rough_fits_keep_the_fidelity_of_a_nearly_perfect_gate(averages):
+    ideal = qtomo.Channel.from_unitary(qtomo.gate("x90")).choi
+    truth = qtomo.Channel(0.999 * ideal + 0.001 * np.eye(4) / 4)
+    linear, rng = linear_of(truth, shots=1000, averages=averages), np.random.default_rng(0)
+    model, start = linear.design.model, truth.choi[None]
+
+    def fidelity(law, rough):
+        return np.vdot(ideal, maximise_likelihood(model, law, start=start, rough=rough).stack).real
+
+    laws = [linear.design.law.draw(linear.probabilities(start), rng) for _ in range(8)]
+    best = np.array([fidelity(law, 0) for law in laws])
+    rough = np.array([fidelity(law, rough_tolerance(law)) for law in laws])
+    assert abs(rough - best).max() < 0.05 * best.std()
 
 
 @pytest.mark.parametrize("rank", [2, 5])

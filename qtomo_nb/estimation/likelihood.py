@@ -170,6 +170,7 @@ GAP_TOLERANCE, ROUNDING = 1e-9, 4 * EPSILON  # of the total count
 THREADED_SIZE = 512  # smaller matrices lose more time in waking threads than they gain
 _LARGE_BLOCK = 30_000_000  # bytes
 _FAR = 1000  # times the tolerance: more than the slope's forecast of the gap is usually off by
+_SMALL_RISE = 1e-3  # a rise r is a move of √(2r) standard errors
 _REFRESH = 10, 40  # the fewest and the most steps on one curvature, which costs about five
 
 
@@ -189,14 +190,17 @@ def begin_ascent(point: _Point, events: float) -> Ascent[_Point]:
 
 # %% ../../nbs/estimation/likelihood.ipynb #dd788022
 def climb_to_maximum(
-    point: Point, tol: float, max_iter: int, progress: bool | None
+    point: Point, tol: float, max_iter: int, progress: bool | None, rough: float = 0.0
 ) -> tuple[Point, dict[int, float]]:
-    """The point at which the gap fell to `tol`, and the gap at each step where it was taken."""
+    """The point at which the gap fell to `tol`, and the gap at each step where it was taken.
+
+    A gap of `rough` will do, once the steps promise next to nothing.
+    """
     ascent, gaps = begin_ascent(point, point.law.events), {0: gap(point)}
-    found, renew, worth_testing = gaps[0], 0, 0.0
+    done, renew, slope_per_gap = gaps[0] <= tol, 0, 0.0
     with progress_bar("maximum likelihood", progress) as bar:
         for step in range(1, max_iter + 1):
-            if found <= tol:
+            if done:
                 break
             if is_fresh := step > renew:
                 curvature, renew = ascent.point.curvature(), stale_after(step - 1)
@@ -204,11 +208,13 @@ def climb_to_maximum(
                 precondition = curvature.preconditioner(ascent.point.position)
             is_stuck = not ascent.step(precondition)
             renew, steepness = step if is_stuck else renew, norm(ascent.point.slope)
-            if step in (renew, max_iter) or steepness <= worth_testing:
+            goal = max(tol, rough) if ascent.promised < _SMALL_RISE else tol
+            may_pass = steepness <= slope_per_gap * goal
+            if step in (renew, max_iter) or may_pass:
                 found = gaps[step] = gap(ascent.point)
-                if steepness <= worth_testing and found > _FAR * tol:
+                if may_pass and found > _FAR * goal:
                     renew = step  # level ground far below the top: a column is missing
-                worth_testing = steepness * tol / max(found, tol)
+                done, slope_per_gap = found <= goal, steepness / max(found, tol)
             if is_stuck and is_fresh:
                 break
             bar.update()
@@ -222,20 +228,22 @@ def maximise_likelihood(
     *,
     start: Array | None = None,
     tol: float = GAP_TOLERANCE,
+    rough: float = 0.0,
     max_iter: int = 10_000,
     progress: bool | None = None,
 ) -> Maximum:
     """The physical stack under which the values of `law` are most probable.
 
     A `start` near the answer saves steps. It need not be physical. The climb ends when the gap is
-    `tol` times the total count.
+    `tol` times the total count, or `rough` times it with next to nothing left to gain.
     """
-    space, tol = search_space(model, constraint or model.constraint), tol * law.events
+    space = search_space(model, constraint or model.constraint)
+    tol, rough = tol * law.events, rough * law.events
     with one_blas_thread(space.size < THREADED_SIZE):
         first = first_point(model, law, space, start)
-        point, gaps = climb_to_maximum(first, tol, max_iter, progress)
+        point, gaps = climb_to_maximum(first, tol, max_iter, progress, rough)
     steps = max(gaps)
-    if not (converged := gaps[steps] <= tol):
+    if not (converged := gaps[steps] <= max(tol, rough)):
         warn(
             f"Maximum likelihood stopped after {steps} iterations, with a log-likelihood "
             f"at most {gaps[steps]:.2g} below the maximum. The estimate is physical.",
@@ -246,5 +254,5 @@ def maximise_likelihood(
 
 # %% ../../nbs/estimation/likelihood.ipynb #00eb0da0
 def rough_tolerance(law: NoiseLaw) -> float:
-    """A `tol` that leaves the estimate a small part of its own noise from the maximum."""
+    """A value of `rough` for a fit that need only be right to a small part of its own noise."""
     return float(np.clip(0.02 / np.sqrt(law.events), GAP_TOLERANCE, 1e-5))
