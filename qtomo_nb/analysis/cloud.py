@@ -16,7 +16,7 @@ import numpy as np
 
 from .unbiased import UNDETERMINED, Measured
 from ..estimation.linear import Linear
-from ..support.diagnostics import require_memory
+from ..support.diagnostics import require_memory, with_progress
 from ..support.linalg import Array, norm
 
 # %% ../../nbs/analysis/cloud.ipynb #dd423aa1
@@ -157,7 +157,7 @@ def draw_cloud(linear: Linear, physical: Array, no_error_bars: str = "") -> Clou
     require_memory(32 * (draws + 30) * linear.stack.size, "A diagnosis of this size")
     moves = np.empty((draws + len(others), *linear.stack.shape), dtype=complex)
     scatter = linear.scatter(physical) if draws else []
-    for k in range(draws):
+    for k in with_progress(range(draws), "Diagnosis", draws):
         moves[k] = linear.shifted(linear.noise(scatter, rng), _SMALL_STEP) - linear.stack
     moves[:draws] /= _SMALL_STEP
     for k, move in enumerate(others, draws):

@@ -24,7 +24,7 @@ from qtomo_nb.analysis.unbiased import (
 from ..estimation.linear import Linear
 from ..experiment.noise import Coupled
 from ..quantum.validation import make_rng
-from ..support.diagnostics import warn
+from ..support.diagnostics import warn, with_progress
 from ..support.linalg import Array, Seed, norm
 from ..support.options import whole_number
 
@@ -104,7 +104,7 @@ def _event_steps(
     signs, event = rare_events(linear), linear.design.law.one_event()
     others = [np.zeros((1, 1))] * (len(linear.runs) - 1)
     down = up = np.zeros(value.shape)
-    for cell in islice(rng.permutation(np.flatnonzero(signs)), most):
+    for cell in with_progress(islice(rng.permutation(np.flatnonzero(signs)), most), "Rare events"):
         chosen = np.zeros(signs.shape)
         chosen.flat[cell] = signs.flat[cell]
         move = figure(linear.shifted([event @ chosen, *others])) - value
@@ -169,7 +169,7 @@ def smooth_figure(
         note = linear.unknown_width if _is_determined(linear, figure, value) else UNDETERMINED
         if note:
             return Measured(plain(first), None, note, systematic=systematic)
-        draws = _draws(linear.scatter(physical), count, rng)
+        draws = with_progress(_draws(linear.scatter(physical), count, rng), "Error bar", count)
         bias, stderr, doubt = _shake(linear, figure, value, draws)
         down, up = _event_steps(linear, figure, value, max(count, _MOST_DRAWS), rng)
     reissue(held, "Near the linear estimate")

@@ -120,7 +120,7 @@ class Estimator:
         if self.name == "mle":
             return self._likeliest(start, progress, rough)
         if self.name == "shrinkage":
-            return Estimate(shrink(self.linear))
+            return Estimate(shrink(self.linear, progress))
         projection = projection or self.project(progress)
         return Estimate(as_stack(projection.value), projection.converged)
 

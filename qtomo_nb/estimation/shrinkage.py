@@ -13,6 +13,7 @@ from .linear import Linear, total_trace
 from .noise_size import noise_probes, noise_variances
 from ..projection.cba import rescale
 from ..projection.lossy_cba import hold_trace, rescale_lossy
+from ..support.diagnostics import progress_bar
 from ..support.linalg import Array, gram, norm, positive_factor
 from ..support.threads import eigh_stack
 
@@ -70,15 +71,18 @@ def _eigenpairs(stack: Array, noise: float) -> tuple[Array, Array]:
     return np.array(values, dtype=float), np.array(vectors)
 
 
-def shrink(linear: Linear) -> Array:
+def shrink(linear: Linear, progress: bool | None = False) -> Array:
     """The shrinkage estimate, as a physical stack."""
     stack, constraint, known = linear.stack, linear.constraint, not linear.unknown_width
     trace = min(total_trace(stack), constraint.trace) if linear.lossy else constraint.trace
     if trace <= 0:
         raise ValueError("The counts, less any background, show no signal at all.")
-    probes = noise_probes(linear)
-    values, vectors = _eigenpairs(stack, known * max(map(norm, probes), default=0))
-    variances = noise_variances(probes, values, vectors, known)
+    with progress_bar("Shrinkage", progress, total=3) as bar:
+        probes = noise_probes(linear)
+        bar.update()
+        values, vectors = _eigenpairs(stack, known * max(map(norm, probes), default=0))
+        bar.update()
+        variances = noise_variances(probes, values, vectors, known)
     values = clean_spectrum(values, variances, trace)
 
     radius = np.sqrt(variances.sum(axis=1, keepdims=True))

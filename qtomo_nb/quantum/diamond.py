@@ -12,7 +12,7 @@ import numpy as np
 
 from .objects import as_channel
 from .targets import resolve_like
-from ..support.diagnostics import ConvergenceWarning, warn
+from ..support.diagnostics import ConvergenceWarning, warn, with_progress
 from ..support.linalg import Array, dagger, gram, hermitian_part, inner, norm, trace_output
 
 # %% ../../nbs/quantum/diamond.ipynb #4c577ae5
@@ -80,7 +80,7 @@ def _diamond_norm(difference: Array, d_in: int) -> float:
         return 0.0
     difference, probe = difference / scale, np.eye(d_in, dtype=complex)
     lower, upper = 0.0, np.inf
-    for barrier in _BARRIERS:
+    for barrier in with_progress(_BARRIERS, "Diamond distance"):
         probe = _climb(difference, _invertible(probe, barrier), barrier * lower / d_in)
         lower = max(lower, _lower_bound(difference, probe)[0])
         upper = min(upper, _upper_bound(difference, probe))

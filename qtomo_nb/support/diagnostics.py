@@ -4,16 +4,16 @@
 
 # %% auto #0
 __all__ = ['ConvergenceWarning', 'ConventionWarning', 'warn', 'memory_limit', 'fits_in_memory', 'describe_size', 'require_memory',
-           'progress_bar']
+           'progress_bar', 'with_progress']
 
 # %% ../../nbs/support/diagnostics.ipynb #e3715702
 import inspect
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, TypeVar
 
 import psutil
 
@@ -86,11 +86,23 @@ def require_memory(needed: float, task: str, remedy: str = "") -> None:
         )
 
 # %% ../../nbs/support/diagnostics.ipynb #faa19910
+_PATIENCE = 2  # seconds before a bar appears unasked
+_Item = TypeVar("_Item")
+
+
 def progress_bar(label: str, progress: bool | None, total: int | None = None) -> Any:
     """A tqdm bar, to be used in a `with` statement and advanced with `.update()`."""
     from tqdm import tqdm
 
     watched = "ipykernel.zmqshell" in sys.modules or (sys.stderr and sys.stderr.isatty())
     shown = watched if progress is None else progress
-    delay = 0 if progress else 2
+    delay = 0 if progress else _PATIENCE
     return tqdm(desc=label, total=total, disable=not shown, delay=delay, leave=False, unit="step")
+
+
+def with_progress(items: Iterable[_Item], label: str, total: int | None = None) -> Iterator[_Item]:
+    """The items, with a bar if going through them takes long."""
+    with progress_bar(label, None, total) as bar:
+        for item in items:
+            yield item
+            bar.update()
