@@ -22,6 +22,10 @@ from ..support.linalg import EPSILON, Array, dagger, gram, norm
 from ..support.threads import one_blas_thread
 
 # %% ../../nbs/projection/low_rank.ipynb #be66e52f
+# Smaller sizes gain nothing from threads. At 16384, OpenBLAS 0.3.30 crashes with them on some CPUs.
+_THREADED_CHOLESKY = range(2000, 4097)
+
+
 @dataclass(frozen=True)
 class Candidate:
     """The positive eigenpairs in the block, |R|, an upper bound on |Z|, and δ."""
@@ -56,7 +60,7 @@ class Candidate:
         diagonal = self.margin * np.eye(constraint.d_in) - point.multiplier
         constraint.diagonal_tiles(deflated)[...] += diagonal
         # The transpose is as definite, and is in the order that LAPACK can overwrite.
-        with one_blas_thread(constraint.size < 2000):
+        with one_blas_thread(constraint.size not in _THREADED_CHOLESKY):
             _, failed = zpotrf(deflated.T, lower=True, clean=False, overwrite_a=True)
         return not failed
 
