@@ -6,7 +6,7 @@ from random_objects import random_kraus
 
 import qtomo_nb as qtomo
 from qtomo_nb.estimation.few_kraus import maximise_low_rank
-from qtomo_nb.estimation.likelihood import maximise_likelihood, rough_tolerance
+from qtomo_nb.estimation.likelihood import maximise_likelihood
 from qtomo_nb.estimation.linear import Linear
 from qtomo_nb.experiment.design import read_design
 from qtomo_nb.support.linalg import dagger, gram, norm, random_complex
@@ -76,7 +76,7 @@ def test_a_rough_fit_is_off_by_little_of_the_noise(shots):
     linear = linear_of(qtomo.Channel(truth), shots=shots, preparations=4)
     model, law = linear.design.model, linear.design.law
     best = maximise_likelihood(model, law, start=truth[None])
-    rough = maximise_likelihood(model, law, start=truth[None], rough=rough_tolerance(law))
+    rough = maximise_likelihood(model, law, start=truth[None], rough=True)
     assert norm(rough.stack - best.stack) < 0.02 * norm(best.stack - truth)
 
 
@@ -91,8 +91,8 @@ def test_rough_fits_keep_the_fidelity_of_a_nearly_perfect_gate(averages):
         return np.vdot(ideal, maximise_likelihood(model, law, start=start, rough=rough).stack).real
 
     laws = [linear.design.law.draw(linear.probabilities(start), rng) for _ in range(8)]
-    best = np.array([fidelity(law, 0) for law in laws])
-    rough = np.array([fidelity(law, rough_tolerance(law)) for law in laws])
+    best = np.array([fidelity(law, rough=False) for law in laws])
+    rough = np.array([fidelity(law, rough=True) for law in laws])
     assert abs(rough - best).max() < 0.05 * best.std()
 
 

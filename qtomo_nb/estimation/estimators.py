@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from .few_kraus import check_rank, maximise_low_rank
-from .likelihood import maximise_likelihood, rough_tolerance
+from .likelihood import maximise_likelihood
 from .linear import Linear, total_trace
 from .shrinkage import shrink
 from qtomo_nb.projection.front import (
@@ -99,9 +99,8 @@ class Estimator:
             return Estimate(linear.scaled(few.stack), few.converged, rank=few.rank)
         if start is None and not design.missing:  # an incomplete one would pass its guess on
             start = linear.stack
-        loose = rough_tolerance(design.law) if rough else 0.0
         best = maximise_likelihood(
-            design.model, design.law, linear.constraint, start=start, rough=loose, progress=progress
+            design.model, design.law, linear.constraint, start=start, rough=rough, progress=progress
         )
         gap = best.gaps[-1] if best.certified else None
         return Estimate(linear.scaled(best.stack), best.converged, gap)

@@ -190,11 +190,11 @@ def begin_ascent(point: _Point, events: float) -> Ascent[_Point]:
 
 # %% ../../nbs/estimation/likelihood.ipynb #dd788022
 def climb_to_maximum(
-    point: Point, tol: float, max_iter: int, progress: bool | None, rough: float = 0.0
+    point: Point, tol: float, max_iter: int, progress: bool | None, rough_gap: float = 0.0
 ) -> tuple[Point, dict[int, float]]:
     """The point at which the gap fell to `tol`, and the gap at each step where it was taken.
 
-    A gap of `rough` will do, once the steps promise next to nothing.
+    A gap of `rough_gap` will do, once the steps promise next to nothing.
     """
     ascent, gaps = begin_ascent(point, point.law.events), {0: gap(point)}
     done, renew, slope_per_gap = gaps[0] <= tol, 0, 0.0
@@ -208,7 +208,7 @@ def climb_to_maximum(
                 precondition = curvature.preconditioner(ascent.point.position)
             is_stuck = not ascent.step(precondition)
             renew, steepness = step if is_stuck else renew, norm(ascent.point.slope)
-            goal = max(tol, rough) if ascent.promised < _SMALL_RISE else tol
+            goal = max(tol, rough_gap) if ascent.promised < _SMALL_RISE else tol
             may_pass = steepness <= slope_per_gap * goal
             if step in (renew, max_iter) or may_pass:
                 found = gaps[step] = gap(ascent.point)
@@ -228,22 +228,22 @@ def maximise_likelihood(
     *,
     start: Array | None = None,
     tol: float = GAP_TOLERANCE,
-    rough: float = 0.0,
+    rough: bool = False,
     max_iter: int = 10_000,
     progress: bool | None = None,
 ) -> Maximum:
     """The physical stack under which the values of `law` are most probable.
 
     A `start` near the answer saves steps. It need not be physical. The climb ends when the gap is
-    `tol` times the total count, or `rough` times it with next to nothing left to gain.
+    `tol` times the total count. If `rough`, it may end once there is next to nothing left to gain.
     """
     space = search_space(model, constraint or model.constraint)
-    tol, rough = tol * law.events, rough * law.events
+    tol, rough_gap = tol * law.events, rough_tolerance(law) * law.events if rough else 0.0
     with one_blas_thread(space.size < THREADED_SIZE):
         first = first_point(model, law, space, start)
-        point, gaps = climb_to_maximum(first, tol, max_iter, progress, rough)
+        point, gaps = climb_to_maximum(first, tol, max_iter, progress, rough_gap)
     steps = max(gaps)
-    if not (converged := gaps[steps] <= max(tol, rough)):
+    if not (converged := gaps[steps] <= max(tol, rough_gap)):
         warn(
             f"Maximum likelihood stopped after {steps} iterations, with a log-likelihood "
             f"at most {gaps[steps]:.2g} below the maximum. The estimate is physical.",
@@ -254,5 +254,5 @@ def maximise_likelihood(
 
 # %% ../../nbs/estimation/likelihood.ipynb #00eb0da0
 def rough_tolerance(law: NoiseLaw) -> float:
-    """A value of `rough` for a fit that need only be right to a small part of its own noise."""
+    """The gap, over the total count, at which a rough fit may stop."""
     return float(np.clip(0.02 / np.sqrt(law.events), GAP_TOLERANCE, 1e-5))
