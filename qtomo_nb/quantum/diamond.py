@@ -12,7 +12,7 @@ import numpy as np
 
 from .objects import as_channel
 from .targets import resolve_like
-from ..support.diagnostics import ConvergenceWarning, warn, with_progress
+from ..support.diagnostics import ConvergenceWarning, progress_bar, warn
 from ..support.linalg import Array, dagger, gram, hermitian_part, inner, norm, trace_output
 
 # %% ../../nbs/quantum/diamond.ipynb #4c577ae5
@@ -66,10 +66,14 @@ def _climb(difference: Array, start: Array, barrier: float) -> Array:
         if barrier:
             value += barrier * (2 * np.linalg.slogdet(probe)[1] - len(probe) * np.log(size))
             gradient += 2 * barrier * (dagger(np.linalg.inv(probe)) - len(probe) * probe / size)
+        bar.update()
         return -value, -gradient.ravel().view(float)
 
     options = {"ftol": 1e-16, "gtol": 1e-11, "maxiter": 1000, "maxcor": 30}
-    found = minimize(cost, start.ravel().view(float), jac=True, method="L-BFGS-B", options=options)
+    with progress_bar("Diamond distance", None) as bar:
+        found = minimize(
+            cost, start.ravel().view(float), jac=True, method="L-BFGS-B", options=options
+        )
     best: Array = found.x.view(complex).reshape(start.shape)
     return best
 
@@ -80,7 +84,7 @@ def _diamond_norm(difference: Array, d_in: int) -> float:
         return 0.0
     difference, probe = difference / scale, np.eye(d_in, dtype=complex)
     lower, upper = 0.0, np.inf
-    for barrier in with_progress(_BARRIERS, "Diamond distance"):
+    for barrier in _BARRIERS:
         probe = _climb(difference, _invertible(probe, barrier), barrier * lower / d_in)
         lower = max(lower, _lower_bound(difference, probe)[0])
         upper = min(upper, _upper_bound(difference, probe))
