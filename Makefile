@@ -9,16 +9,20 @@ TOOLS := .venv/.has-tools
 KATEX := book/node_modules/.package-lock.json
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
+# Each module is compiled once, when it is first imported. Most of those installed never are.
+export PYTHONDONTWRITEBYTECODE :=
 
-.PHONY: demo test lint docs lab export bench reproduce
+.PHONY: demo test pytest lint docs lab export bench reproduce
 
 demo: $(PACKAGE)
 	$(BIN)/qtomo fit examples/cnot_counts.csv --target cnot --estimator shrinkage
 
-# The workers already fill the cores, and their many processes should compile each module once.
-test: lint docs
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
-		$(BIN)/pytest -n auto --maxprocesses 8 --dist loadgroup
+test: lint
+	$(MAKE) --no-print-directory docs pytest
+
+# The workers already fill the cores.
+pytest: $(TOOLS) $(KATEX)
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 8 --dist loadgroup
 
 lint: $(TOOLS)
 	$(BIN)/ruff check
@@ -58,7 +62,7 @@ $(PACKAGE): settings.ini setup.py | $(BIN)/pip
 
 $(TOOLS): settings.ini setup.py | $(BIN)/pip
 	@echo "Installing the package and the development tools into .venv"
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	@touch $@ $(PACKAGE)
 
 # KaTeX typesets the maths. Where Node.js is absent, it comes from PyPI.
