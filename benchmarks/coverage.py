@@ -18,11 +18,11 @@ import numpy as np
 import qtomo_nb as qtomo
 from benchmarks.laboratories import TARGETS, Laboratory
 from benchmarks.results import ROOT, Row, save
-from qtomo_nb.analysis.smooth import _ALLOWANCE
-from qtomo_nb.quantum.metrics import fidelity_weights
-from qtomo_nb.quantum.objects import as_stack
+from qtomo_nb.quantum.metrics.fidelity import fidelity_weights
+from qtomo_nb.quantum.objects.coercion import as_stack
 from qtomo_nb.support.files import write_file
 from qtomo_nb.support.linalg import Array, dagger, inner, norm, trace_output
+from qtomo_nb.uncertainty.monte_carlo import _ALLOWANCE
 
 EXPERIMENTS = 200
 PARTIAL = ROOT / "build" / "coverage"

@@ -8,7 +8,7 @@ import numpy as np
 
 import qtomo_nb as qtomo
 from benchmarks.results import Row, save
-from qtomo_nb.quantum.representations import pauli_labels, pauli_strings
+from qtomo_nb.quantum.objects.representations import pauli_labels, pauli_strings
 from qtomo_nb.support.linalg import Array, polar_part, random_complex
 
 # The gate, the preparations a qubit, the shots a setting, and the experiments behind each rate.

@@ -14,8 +14,8 @@ import numpy as np
 import qtomo_nb as qtomo
 from benchmarks.laboratories import noisy_gate
 from benchmarks.results import Row, save
-from qtomo_nb.estimation.linear import Linear
-from qtomo_nb.experiment.design import read_design
+from qtomo_nb.estimation.linear_inversion import LinearInversion
+from qtomo_nb.model.design.design import read_design
 from qtomo_nb.paper.stopwatch import Stopwatch
 from qtomo_nb.support.linalg import Array, norm, polar_part, random_complex
 
@@ -58,7 +58,7 @@ def good_gate(qubits: int) -> qtomo.Channel:
 
 
 def linear_estimate(counts: qtomo.Counts) -> Any:
-    linear = Linear(read_design(counts))
+    linear = LinearInversion(read_design(counts))
     return linear.wrap(linear.stack)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import qtomo_nb as qtomo
 from benchmarks.release import released, run_in
 from benchmarks.results import ROOT, Row, save
-from qtomo_nb.analysis.misfit import locate_misfit
+from qtomo_nb.diagnosis.data_checks.outliers import locate_outliers
 
 # A chain of CNOTs with 2% depolarising noise. Its many rare outcomes make it the slow case.
 TIMED = """
@@ -68,7 +68,7 @@ def alarm_rows() -> Iterator[Row]:
             )
             fit = qtomo.process_tomography(counts, progress=False)
             p_values.append((test := fit.goodness_of_fit()).p_value)
-            alarms += bool(locate_misfit(fit._estimator.linear, fit.estimate.choi[None], test))
+            alarms += bool(locate_outliers(fit._estimator.linear, fit.estimate.choi[None], test))
         yield {"qubits": qubits, "preparations": preparations, "noise": noise, "shots": shots} | {
             "experiments": runs,
             "rejected_at_5_percent": int(np.sum(np.array(p_values) < 0.05)),

@@ -14,10 +14,10 @@ from scipy.stats import unitary_group
 
 import qtomo_nb as qtomo
 from benchmarks.results import Row, save
-from qtomo_nb.quantum.ideals import ideal_of, kind_name
-from qtomo_nb.quantum.objects import as_stack
+from qtomo_nb.quantum.objects.coercion import as_stack
+from qtomo_nb.quantum.targets.ideals import ideal_of, kind_name
 from qtomo_nb.support.linalg import Array
-from qtomo_nb.tomography.setup import set_up
+from qtomo_nb.tomography.prepare import set_up
 
 FIDELITY, SHOTS, FLIP = 0.98, 100_000, 0.015
 FLIPS = np.array([[1 - FLIP, FLIP], [FLIP, 1 - FLIP]])

@@ -16,10 +16,10 @@ from scipy.linalg import expm
 import qtomo_nb as qtomo
 from benchmarks.estimators import FIDELITY, depolarised, random_gate
 from benchmarks.results import Row, save
-from qtomo_nb.estimation.estimators import Estimator
+from qtomo_nb.estimation.estimator import Estimator
 from qtomo_nb.paper.stopwatch import Stopwatch
-from qtomo_nb.quantum.metrics import fidelity_weights
-from qtomo_nb.quantum.objects import as_stack
+from qtomo_nb.quantum.metrics.fidelity import fidelity_weights
+from qtomo_nb.quantum.objects.coercion import as_stack
 from qtomo_nb.support.linalg import (
     Array,
     dagger,
@@ -30,7 +30,7 @@ from qtomo_nb.support.linalg import (
     random_complex,
     random_hermitian,
 )
-from qtomo_nb.tomography.setup import set_up
+from qtomo_nb.tomography.prepare import set_up
 
 Rng = np.random.Generator
 PAULIS = np.array([np.eye(2), *map(qtomo.gate, "xyz")])

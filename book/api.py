@@ -39,13 +39,13 @@ TASKS = {
         "Error bars and diagnosis",
         "What a fit returns when it is asked how sure it is, and what is wrong with the device.",
         "Measured UnbiasedFidelity Diagnosis Finding GoodnessOfFit Bootstrap",
-        "analysis",
+        "uncertainty diagnosis",
     ),
     "figures_of_merit": Task(
         "Figures of merit",
         "Fidelities, distances and other numbers that describe an estimate.",
         "fidelity average_gate_fidelity trace_distance diamond_distance",
-        "quantum.metrics quantum.properties",
+        "quantum.metrics",
     ),
     "plotting": Task(
         "Reports and plots",
@@ -57,7 +57,7 @@ TASKS = {
         "Planning and simulating",
         "Choose the shots before an experiment, and make simulated data.",
         "plan_experiment Plan simulate_counts",
-        "experiment paper",
+        "planning paper",
     ),
     "projecting": Task(
         "Projecting a matrix",

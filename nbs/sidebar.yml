@@ -19,8 +19,8 @@ website:
           - pages/projection/dual.ipynb
           - pages/projection/certificate.ipynb
           - pages/estimation/shrinkage.ipynb
-          - pages/estimation/likelihood.ipynb
-          - pages/analysis/unbiased.ipynb
+          - pages/estimation/mle/full_rank.ipynb
+          - pages/uncertainty/measured.ipynb
           - pages/course/real_laboratory.ipynb
           - pages/course/diagnosis.ipynb
           - pages/course/planning.ipynb
@@ -62,160 +62,160 @@ website:
           - pages/contributing.ipynb
           - section: Projections
             contents:
-              - pages/projection/sdp.ipynb
+              - pages/projection/baselines/sdp.ipynb
               - pages/projection/two_stage.ipynb
-              - pages/projection/hip.ipynb
+              - pages/projection/baselines/hip.ipynb
               - pages/projection/hessian.ipynb
               - pages/projection/newton.ipynb
-              - pages/projection/lossy_cba.ipynb
-              - pages/projection/lossy.ipynb
-              - pages/projection/subspace.ipynb
-              - pages/projection/low_rank.ipynb
+              - pages/projection/sets/lossy_cba.ipynb
+              - pages/projection/sets/lossy.ipynb
+              - pages/projection/large/subspace.ipynb
+              - pages/projection/large/low_rank.ipynb
               - pages/projection/methods.ipynb
-              - pages/projection/front.ipynb
+              - pages/projection/api.ipynb
               - pages/projection/solution.ipynb
               - pages/projection/result.ipynb
-              - pages/projection/small.ipynb
+              - pages/projection/dense_hessian.ipynb
           - section: Quantum objects
             contents:
-              - pages/quantum/representations.ipynb
-              - pages/quantum/states.ipynb
-              - pages/quantum/povms.ipynb
-              - pages/quantum/channels.ipynb
-              - pages/quantum/gates.ipynb
-              - pages/quantum/targets.ipynb
-              - pages/quantum/metrics.ipynb
-              - pages/quantum/diamond.ipynb
-              - pages/quantum/conventions.ipynb
-              - pages/quantum/foreign.ipynb
-              - pages/quantum/exchange.ipynb
-              - pages/quantum/validation.ipynb
-              - pages/quantum/frozen.ipynb
-              - pages/quantum/objects.ipynb
-              - pages/quantum/instruments.ipynb
-              - pages/quantum/outcomes.ipynb
-              - pages/quantum/properties.ipynb
-              - pages/quantum/nearest_unitary.ipynb
-              - pages/quantum/rotations.ipynb
-              - pages/quantum/ideals.ipynb
+              - pages/quantum/objects/representations.ipynb
+              - pages/quantum/objects/states.ipynb
+              - pages/quantum/objects/povms.ipynb
+              - pages/quantum/objects/channels.ipynb
+              - pages/quantum/targets/gates.ipynb
+              - pages/quantum/targets/resolve.ipynb
+              - pages/quantum/metrics/fidelity.ipynb
+              - pages/quantum/metrics/diamond.ipynb
+              - pages/quantum/objects/conventions.ipynb
+              - pages/quantum/objects/from_libraries.ipynb
+              - pages/quantum/objects/to_libraries.ipynb
+              - pages/quantum/objects/validation.ipynb
+              - pages/quantum/objects/base.ipynb
+              - pages/quantum/objects/coercion.ipynb
+              - pages/quantum/objects/instruments.ipynb
+              - pages/quantum/targets/outcome_matching.ipynb
+              - pages/quantum/metrics/properties.ipynb
+              - pages/quantum/metrics/nearest_unitary.ipynb
+              - pages/quantum/targets/rotation_gates.ipynb
+              - pages/quantum/targets/ideals.ipynb
           - section: Reading data
             contents:
-              - pages/data/operator_files.ipynb
+              - pages/data/matrices/operators.ipynb
               - pages/data/counts.ipynb
               - pages/data/labels.ipynb
-              - pages/data/reading.ipynb
-              - pages/data/tables.ipynb
-              - pages/data/json_tables.ipynb
-              - pages/data/headers.ipynb
-              - pages/data/numerals.ipynb
-              - pages/data/relabel.ipynb
-              - pages/data/qiskit_counts.ipynb
-              - pages/data/matrix_files.ipynb
-              - pages/data/text_files.ipynb
-              - pages/data/mathematica.ipynb
-              - pages/data/qiskit_bases.ipynb
-              - pages/data/qiskit_results.ipynb
-              - pages/data/data_rows.ipynb
+              - pages/data/read_counts.ipynb
+              - pages/data/formats/table.ipynb
+              - pages/data/formats/json_tables.ipynb
+              - pages/data/formats/header_names.ipynb
+              - pages/data/formats/numbers.ipynb
+              - pages/data/interpret/normalise_labels.ipynb
+              - pages/data/libraries/qiskit_experiments.ipynb
+              - pages/data/matrices/read_matrix.ipynb
+              - pages/data/formats/text.ipynb
+              - pages/data/matrices/mathematica.ipynb
+              - pages/data/libraries/qiskit_bases.ipynb
+              - pages/data/libraries/qiskit_results.ipynb
+              - pages/data/interpret/row_filter.ipynb
               - pages/data/examples.ipynb
-              - pages/data/exposure.ipynb
-              - pages/data/label_rows.ipynb
-              - pages/data/pooling.ipynb
-              - pages/data/quantities.ipynb
-              - pages/data/rivals.ipynb
-              - pages/data/roles.ipynb
-              - pages/data/sources.ipynb
-              - pages/data/text_tables.ipynb
-              - pages/data/totals.ipynb
-              - pages/data/workbooks.ipynb
-              - pages/data/cells.ipynb
+              - pages/data/interpret/exposure.ipynb
+              - pages/data/interpret/label_rows.ipynb
+              - pages/data/interpret/repeats.ipynb
+              - pages/data/interpret/units.ipynb
+              - pages/data/interpret/value_column.ipynb
+              - pages/data/interpret/label_columns.ipynb
+              - pages/data/formats/detect.ipynb
+              - pages/data/formats/csv_tables.ipynb
+              - pages/data/interpret/totals.ipynb
+              - pages/data/formats/excel.ipynb
+              - pages/data/coded_columns.ipynb
           - section: The experiment
             contents:
-              - pages/experiment/model.ipynb
-              - pages/experiment/kronecker.ipynb
-              - pages/experiment/operators.ipynb
-              - pages/experiment/design.ipynb
-              - pages/experiment/completeness.ipynb
-              - pages/experiment/inversion.ipynb
-              - pages/experiment/simulation.ipynb
-              - pages/experiment/readout.ipynb
-              - pages/experiment/advice.ipynb
-              - pages/experiment/arrange.ipynb
-              - pages/experiment/averages.ipynb
-              - pages/experiment/laws.ipynb
-              - pages/experiment/loss.ipynb
-              - pages/experiment/noise.ipynb
-              - pages/experiment/poisson.ipynb
-              - pages/experiment/rates.ipynb
-              - pages/experiment/sides.ipynb
-              - pages/experiment/probes.ipynb
-              - pages/experiment/rows.ipynb
-              - pages/experiment/allocation.ipynb
-              - pages/experiment/circuits.ipynb
-              - pages/experiment/jobs.ipynb
-              - pages/experiment/plan.ipynb
-              - pages/experiment/qasm.ipynb
-              - pages/experiment/recording.ipynb
-              - pages/experiment/settings.ipynb
-              - pages/experiment/sheet.ipynb
+              - pages/model/born/design_matrix.ipynb
+              - pages/model/born/kronecker.ipynb
+              - pages/model/born/operators.ipynb
+              - pages/model/design/design.ipynb
+              - pages/model/design/completeness.ipynb
+              - pages/model/design/least_squares.ipynb
+              - pages/planning/simulate.ipynb
+              - pages/model/born/readout.ipynb
+              - pages/model/design/missing_settings.ipynb
+              - pages/model/design/arrange.ipynb
+              - pages/model/noise/gaussian.ipynb
+              - pages/model/design/choose_noise.ipynb
+              - pages/model/design/loss.ipynb
+              - pages/model/noise/noise_model.ipynb
+              - pages/model/noise/poisson.ipynb
+              - pages/model/noise/rates.ipynb
+              - pages/model/born/spam.ipynb
+              - pages/model/design/coherent_probes.ipynb
+              - pages/model/born/kronecker_rows.ipynb
+              - pages/planning/shot_allocation.ipynb
+              - pages/planning/hardware/circuits.ipynb
+              - pages/planning/hardware/jobs.ipynb
+              - pages/planning/plan.ipynb
+              - pages/planning/hardware/qasm.ipynb
+              - pages/planning/sampling.ipynb
+              - pages/planning/settings.ipynb
+              - pages/planning/sheet.ipynb
           - section: Estimates
             contents:
-              - pages/estimation/estimators.ipynb
-              - pages/estimation/linear.ipynb
-              - pages/estimation/reference.ipynb
-              - pages/estimation/counters.ipynb
-              - pages/estimation/ascent.ipynb
-              - pages/estimation/curvature.ipynb
+              - pages/estimation/estimator.ipynb
+              - pages/estimation/linear_inversion.ipynb
+              - pages/estimation/spam_correction.ipynb
+              - pages/estimation/photon_counter.ipynb
+              - pages/estimation/mle/lbfgs.ipynb
+              - pages/estimation/mle/preconditioner.ipynb
               - pages/estimation/eigenvectors.ipynb
-              - pages/estimation/few_kraus.ipynb
+              - pages/estimation/mle/low_rank.ipynb
               - pages/estimation/noise_size.ipynb
+              - pages/tomography/api.ipynb
               - pages/tomography/fit.ipynb
-              - pages/tomography/result.ipynb
               - pages/tomography/instruments.ipynb
-              - pages/tomography/setup.ipynb
-              - pages/tomography/counters.ipynb
+              - pages/tomography/prepare.ipynb
+              - pages/tomography/photon_counter.ipynb
               - pages/tomography/calibration.ipynb
-              - pages/tomography/planning.ipynb
+              - pages/planning/plan_experiment.ipynb
           - section: Error bars and diagnosis
             contents:
-              - pages/analysis/goodness.ipynb
-              - pages/analysis/bootstrap.ipynb
-              - pages/analysis/smooth.ipynb
-              - pages/analysis/statistic.ipynb
-              - pages/analysis/bookkeeping.ipynb
-              - pages/analysis/cloud.ipynb
-              - pages/analysis/coherent.ipynb
-              - pages/analysis/detector_budget.ipynb
-              - pages/analysis/diagnosis.ipynb
-              - pages/analysis/drift.ipynb
-              - pages/analysis/findings.ipynb
-              - pages/analysis/forecast.ipynb
-              - pages/analysis/gate_budget.ipynb
-              - pages/analysis/generator.ipynb
-              - pages/analysis/incoherent.ipynb
-              - pages/analysis/instrument_budget.ipynb
-              - pages/analysis/ledger.ipynb
-              - pages/analysis/leftover.ipynb
-              - pages/analysis/misfit.ipynb
-              - pages/analysis/noise_warning.ipynb
-              - pages/analysis/slips.ipynb
-              - pages/analysis/stand_ins.ipynb
-              - pages/analysis/state_budget.ipynb
-              - pages/analysis/suspects.ipynb
-              - pages/analysis/turns.ipynb
-              - pages/analysis/false_alarms.ipynb
+              - pages/uncertainty/goodness_of_fit.ipynb
+              - pages/uncertainty/bootstrap.ipynb
+              - pages/uncertainty/monte_carlo.ipynb
+              - pages/uncertainty/statistic.ipynb
+              - pages/diagnosis/data_checks/check_labels.ipynb
+              - pages/uncertainty/cloud.ipynb
+              - pages/diagnosis/budget/coherent.ipynb
+              - pages/diagnosis/budget/detector.ipynb
+              - pages/diagnosis/diagnose.ipynb
+              - pages/diagnosis/data_checks/drift.ipynb
+              - pages/diagnosis/findings.ipynb
+              - pages/planning/predicted_variance.ipynb
+              - pages/diagnosis/budget/gate.ipynb
+              - pages/diagnosis/budget/error_generator.ipynb
+              - pages/diagnosis/budget/incoherent.ipynb
+              - pages/diagnosis/budget/instrument.ipynb
+              - pages/diagnosis/error_budget.ipynb
+              - pages/uncertainty/weighted_residual.ipynb
+              - pages/diagnosis/data_checks/outliers.ipynb
+              - pages/uncertainty/bias_warnings.ipynb
+              - pages/diagnosis/data_checks/label_errors.ipynb
+              - pages/uncertainty/parametric_bootstrap.ipynb
+              - pages/diagnosis/budget/state.ipynb
+              - pages/diagnosis/data_checks/outlier_groups.ipynb
+              - pages/diagnosis/budget/rotations.ipynb
+              - pages/diagnosis/false_alarms.ipynb
           - section: Plots and reports
             contents:
-              - pages/report/matrices.ipynb
-              - pages/report/bloch.ipynb
-              - pages/report/quality.ipynb
+              - pages/report/plots/matrices.ipynb
+              - pages/report/plots/bloch.ipynb
+              - pages/report/plots/fit_quality.ipynb
               - pages/report/summary.ipynb
-              - pages/report/verdict.ipynb
-              - pages/report/page.ipynb
-              - pages/report/counter.ipynb
+              - pages/report/text.ipynb
+              - pages/report/html.ipynb
+              - pages/report/plots/photon_counter.ipynb
               - pages/report/details.ipynb
-              - pages/report/files.ipynb
+              - pages/report/write_report.ipynb
               - pages/report/gallery.ipynb
-              - pages/report/wording.ipynb
+              - pages/report/number_format.ipynb
           - section: The command line
             contents:
               - pages/cli/arguments.ipynb
@@ -237,7 +237,7 @@ website:
             contents:
               - pages/support/linalg.ipynb
               - pages/support/files.ipynb
-              - pages/support/diagnostics.ipynb
+              - pages/support/warnings_and_limits.ipynb
               - pages/support/threads.ipynb
               - pages/support/signals.ipynb
               - pages/support/spectrum.ipynb

@@ -13,9 +13,9 @@ from typing import NoReturn
 
 from .. import __version__
 from .plan import add_plan
-from ..estimation.estimators import ESTIMATORS
+from ..estimation.estimator import ESTIMATORS
 from ..projection.methods import CHANNEL_METHODS, POVM_METHODS
-from ..quantum.conventions import CONVENTIONS
+from ..quantum.objects.conventions import CONVENTIONS
 from ..support.files import user_path
 
 # %% ../../nbs/cli/arguments.ipynb #a99057fc

@@ -14,26 +14,32 @@ from typing import Any
 
 from .spelling import as_options
 from ..data.counts import Counts
-from ..data.matrix_files import read_matrix
-from ..data.operator_files import read_operators, read_readout
-from ..data.reading import read_counts, read_for
-from ..projection.front import project_channel, project_povm, project_state
-from ..quantum.conventions import export_choi
-from ..quantum.objects import POVM, Channel, QuantumObject, State
-from ..report.files import FIT_FILES, as_npy, fit_files, spare_inputs, summarise_against
+from ..data.matrices.operators import read_operators, read_readout
+from ..data.matrices.read_matrix import read_matrix
+from ..data.read_counts import read_counts, read_for
+from ..projection.api import project_channel, project_povm, project_state
+from ..quantum.objects.coercion import POVM, Channel, QuantumObject, State
+from ..quantum.objects.conventions import export_choi
 from qtomo_nb.report.summary import (
     Summary,
     summarise_bootstrap,
     summarise_projection,
 )
-from qtomo_nb.tomography.fit import (
+from qtomo_nb.report.write_report import (
+    FIT_FILES,
+    as_npy,
+    fit_files,
+    spare_inputs,
+    summarise_against,
+)
+from qtomo_nb.tomography.api import (
     detector_tomography,
     process_tomography,
     state_tomography,
 )
+from ..tomography.fit import Fit
 from ..tomography.instruments import instrument_tomography
-from ..tomography.result import Fit
-from ..tomography.setup import kind_of
+from ..tomography.prepare import kind_of
 
 # %% ../../nbs/cli/commands.ipynb #6a7e2ab8
 @dataclass(frozen=True)

@@ -18,9 +18,9 @@ from .arguments import build_parser
 from .commands import fit_command, project_command
 from .plan import plan_command, plan_text
 from .spelling import as_ascii, as_options
-from ..report.files import as_json
 from ..report.summary import Summary
-from ..report.verdict import as_text, text_row
+from ..report.text import as_text, text_row
+from ..report.write_report import as_json
 from ..support.files import write_files
 from ..support.signals import INTERRUPTED, interruptible, unwinding_on_termination
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from importlib.resources import as_file, files
 
 from .counts import Counts
-from .reading import read_counts
+from .read_counts import read_counts
 
 # %% ../../nbs/data/examples.ipynb #485efea6
 SIMULATED = "The counts are simulated."

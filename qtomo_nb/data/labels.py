@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from .counts import CLICK, Column, Counts, describe_label, label_columns
-from ..support.diagnostics import warn
+from ..support.warnings_and_limits import warn
 
 # %% ../../nbs/data/labels.ipynb #70e4532e
 SPELLINGS: dict[Column, dict[str, list[str]]] = {

@@ -8,9 +8,9 @@ __all__ = ['noise_probes', 'noise_variances']
 # %% ../../nbs/estimation/noise_size.ipynb #edc0aa24
 import numpy as np
 
-from .linear import Linear
-from ..experiment.design import Design
-from ..experiment.noise import Coupled
+from .linear_inversion import LinearInversion
+from ..model.design.design import Design
+from ..model.noise.noise_model import DiagonalPlusRankOne
 from ..support.linalg import Array, norm
 
 # %% ../../nbs/estimation/noise_size.ipynb #82620e4a
@@ -27,11 +27,11 @@ def _deal(design: Design, piles: int, rng: np.random.Generator) -> list[Array]:
     pile = pile[: rows * outcomes].reshape(shape)[places]
     signs = (2 * rng.integers(2, size=shape, dtype=np.int8) - 1)[places]
     even = np.full((1, outcomes), 1 / outcomes)  # stands in where the counts are too few
-    root = Coupled(even) if design.law.unknown_width else design.law.scatter(even)
+    root = DiagonalPlusRankOne(even) if design.law.unknown_width else design.law.scatter(even)
     return [root @ (signs * (pile == number)) for number in range(piles)]
 
 
-def noise_probes(linear: Linear) -> list[Array]:
+def noise_probes(linear: LinearInversion) -> list[Array]:
     """Stacks whose squares add up to an estimate of the mean square of the noise."""
     stack, rng, probes = linear.stack, np.random.default_rng(0), []
     piles = min(-(-_SAMPLES // stack.shape[-1]), max(run.law.values.size for run in linear.runs))

@@ -10,9 +10,9 @@ from itertools import product
 
 import numpy as np
 
-from ..quantum.validation import make_rng
-from ..support.diagnostics import require_memory
+from ..quantum.objects.validation import make_rng
 from ..support.linalg import Array, Seed, dagger, random_complex
+from ..support.warnings_and_limits import require_memory
 
 # %% ../../nbs/paper/inputs.ipynb #f30e7a01
 def _noise(size: int, p: float, rng: np.random.Generator) -> Array:

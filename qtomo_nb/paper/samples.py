@@ -17,11 +17,11 @@ from threadpoolctl import threadpool_limits
 from .inputs import noisy_channel, noisy_povm
 from .stopwatch import Stopwatch
 from ..projection import dykstra
+from ..projection.api import project_channel, project_povm
 from ..projection.constraints import Constraint
-from ..projection.front import project_channel, project_povm
 from ..projection.result import Projection
-from ..support.diagnostics import ConvergenceWarning
 from ..support.linalg import Array, distance
+from ..support.warnings_and_limits import ConvergenceWarning
 
 # %% ../../nbs/paper/samples.ipynb #e6241e53
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from .samples import Row, Sample, measure
 from .store import append_rows, read_rows, write_rows
-from ..support.diagnostics import progress_bar
+from ..support.warnings_and_limits import progress_bar
 
 # %% ../../nbs/paper/sweep.ipynb #de48cf0a
 def _pending(samples: Iterable[Sample], rows: list[Row]) -> list[Sample]:

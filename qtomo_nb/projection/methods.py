@@ -13,19 +13,19 @@ from functools import partial
 from math import prod
 
 from . import dykstra
+from .baselines.hip import solve_hip
+from .baselines.sdp import solve_sdp
 from .cba import solve_cba
 from .constraints import Constraint
-from .hip import solve_hip
-from .lossy import solve_lossy
-from .lossy_cba import solve_lossy_cba
-from .low_rank import first_width, solve_low_rank, solve_low_rank_cba
+from .dense_hessian import is_small, solve_small
+from .large.low_rank import first_width, solve_low_rank, solve_low_rank_cba
 from .newton import MAX_ITER, solve_newton
-from .sdp import solve_sdp
-from .small import is_small, solve_small
+from .sets.lossy import solve_lossy
+from .sets.lossy_cba import solve_lossy_cba
 from .solution import Run, Solution
 from .two_stage import solve_tse, solve_tss
-from ..support.diagnostics import memory_limit, require_memory
 from ..support.linalg import Array, norm
+from ..support.warnings_and_limits import memory_limit, require_memory
 
 Solver = Callable[[Array, Constraint, Run], Solution]
 

@@ -9,8 +9,8 @@ __all__ = ['Rows', 'figures', 'provenance']
 from collections.abc import Iterator
 from typing import TypeAlias
 
+from .number_format import count, size, unmeasured, with_error
 from .summary import Summary
-from .wording import count, size, unmeasured, with_error
 
 Rows: TypeAlias = Iterator[tuple[str, str]]
 

@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..quantum.metrics import is_pure_target
-from ..quantum.nearest_unitary import nearest_unitary
-from qtomo_nb.quantum.objects import (
+from ..quantum.metrics.fidelity import is_pure_target
+from ..quantum.metrics.nearest_unitary import nearest_unitary
+from ..quantum.metrics.properties import success_probability
+from qtomo_nb.quantum.objects.coercion import (
     POVM,
     Channel,
     Instrument,
@@ -23,11 +24,10 @@ from qtomo_nb.quantum.objects import (
     wrap_channel,
     wrap_state,
 )
-from ..quantum.properties import success_probability
-from ..quantum.representations import is_qubits
-from .bloch import plot_bloch
-from .counter import plot_counter
-from qtomo_nb.report.matrices import (
+from ..quantum.objects.representations import is_qubits
+from .plots.bloch import plot_bloch
+from .plots.fit_quality import plot_convergence, plot_residuals, plot_spectrum
+from qtomo_nb.report.plots.matrices import (
     plot_assignment,
     plot_chi,
     plot_choi,
@@ -35,10 +35,10 @@ from qtomo_nb.report.matrices import (
     plot_ptm,
     plot_state,
 )
-from .quality import plot_convergence, plot_residuals, plot_spectrum
+from .plots.photon_counter import plot_counter
 from ..support.linalg import Array
-from ..tomography.counters import CounterFit
-from ..tomography.result import Fit
+from ..tomography.fit import Fit
+from ..tomography.photon_counter import CounterFit
 
 # %% ../../nbs/report/gallery.ipynb #f7843cdc
 class Plot(NamedTuple):

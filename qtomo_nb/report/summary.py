@@ -13,18 +13,18 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .. import __version__
-from ..analysis.findings import Diagnosis, Finding, line_name
-from ..analysis.unbiased import Measured, linear_figure
 from ..data.counts import CLICK, EXPECTATION, Counts, label_columns
-from ..estimation.linear import Linear
+from ..diagnosis.findings import Diagnosis, Finding, line_name
+from ..estimation.linear_inversion import LinearInversion
 from ..projection.result import Projection
-from ..quantum.metrics import fidelity, is_pure_target
-from ..quantum.objects import POVM, Channel, Instrument, QuantumObject, as_stack
-from ..quantum.properties import purity, success_probability
-from ..quantum.targets import resolve_target
+from ..quantum.metrics.fidelity import fidelity, is_pure_target
+from ..quantum.metrics.properties import purity, success_probability
+from ..quantum.objects.coercion import POVM, Channel, Instrument, QuantumObject, as_stack
+from ..quantum.targets.resolve import resolve_target
 from ..support.spectrum import lean_least_eigenvalue
-from ..tomography.counters import CounterFit
-from ..tomography.result import Fit
+from ..tomography.fit import Fit
+from ..tomography.photon_counter import CounterFit
+from ..uncertainty.measured import Measured, linear_statistic
 
 # %% ../../nbs/report/summary.ipynb #0c7a46cf
 FORMAT_VERSION = 1
@@ -92,7 +92,7 @@ def _success(fit: Fit) -> Summary | None:
         return None
     identity = np.broadcast_to(np.eye(physical.shape[-1]), physical.shape)
     chances = np.linalg.eigvalsh(linear.constraint.marginal(physical) / linear.constraint.level)
-    return _measured(linear_figure(linear, identity, physical)) | {
+    return _measured(linear_statistic(linear, identity, physical)) | {
         "estimate": success_probability(fit.estimate),
         "range": [float(chances[0]), float(chances[-1])],
         "relative": linear.relative,
@@ -112,7 +112,7 @@ def _reference(fit: Fit) -> Summary | None:
     """How well the run with no gate did nothing."""
     if (design := fit._estimator.linear.reference) is None:
         return None
-    empty = Linear(design, choi_state=fit._estimator.linear.choi_state)
+    empty = LinearInversion(design, choi_state=fit._estimator.linear.choi_state)
     nothing = empty.wrap(empty.stack)
     return {"fidelity": _given_success(nothing, resolve_target("identity", nothing))}
 

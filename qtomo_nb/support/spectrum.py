@@ -6,8 +6,8 @@
 __all__ = ['lean_least_eigenvalue']
 
 # %% ../../nbs/support/spectrum.ipynb #a678f508
-from .diagnostics import fits_in_memory
 from .linalg import Array, least_eigenvalue, norm, random_complex
+from .warnings_and_limits import fits_in_memory
 
 # %% ../../nbs/support/spectrum.ipynb #c678f7ae
 _DENSE_COPIES = 5  # the solver's three, the matrix, and the projection that is kept beside it

@@ -14,21 +14,21 @@ from typing import Any
 import numpy as np
 
 from ..data.counts import Counts
-from ..data.qiskit_bases import assignment_from_qiskit
-from ..estimation.estimators import Estimator
-from ..estimation.linear import Calibrated, Linear
-from ..experiment.design import Design, read_design
-from ..experiment.readout import readout_order, readout_parts
-from ..quantum.objects import POVM, basis_labels
-from ..support.diagnostics import warn
+from ..data.libraries.qiskit_bases import assignment_from_qiskit
+from ..estimation.estimator import Estimator
+from ..estimation.linear_inversion import Calibrated, LinearInversion
+from ..model.born.readout import readout_order, readout_parts
+from ..model.design.design import Design, read_design
+from ..quantum.objects.coercion import POVM, basis_labels
 from ..support.linalg import Array
-from .result import Fit, run_fit
+from ..support.warnings_and_limits import warn
+from .fit import Fit, run_fit
 
 # %% ../../nbs/tomography/calibration.ipynb #caf85718
 def read_readout(
     readout: Any,
 ) -> tuple[list[Array], tuple[Array | Calibrated, ...], tuple[Design, ...]]:
-    """The physical effects of each detector, the same for a `Linear`, and the runs behind them."""
+    """Each detector's physical effects, its entry in a `LinearInversion`, and the runs."""
     given = [readout] if isinstance(readout, Fit) else readout
     if not (isinstance(given, list | tuple) and any(isinstance(part, Fit) for part in given)):
         effects = readout_parts(readout)
@@ -78,7 +78,8 @@ def _own_readout(counts: Counts) -> Any:
     bits, rows = ("0", "1"), np.array([[0, 0], [1, 0]])
     runs = (Counts(bits, None, bits, rows, np.transpose(table)) for table in counts._readout_counts)
     return [
-        run_fit(Estimator(Linear(read_design(run, allow_incomplete=True))), Fit) for run in runs
+        run_fit(Estimator(LinearInversion(read_design(run, allow_incomplete=True))), Fit)
+        for run in runs
     ]
 
 

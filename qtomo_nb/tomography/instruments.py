@@ -8,10 +8,10 @@ __all__ = ['instrument_tomography']
 # %% ../../nbs/tomography/instruments.ipynb #44f99134
 from typing import Any
 
-from ..estimation.estimators import Estimator, Rank, check_estimator
-from ..experiment.operators import Operators
-from .result import Fit, run_fit
-from .setup import set_up
+from ..estimation.estimator import Estimator, Rank, check_estimator
+from ..model.born.operators import Operators
+from .fit import Fit, run_fit
+from .prepare import set_up
 
 # %% ../../nbs/tomography/instruments.ipynb #82607981
 def instrument_tomography(
