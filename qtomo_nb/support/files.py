@@ -8,7 +8,7 @@ __all__ = ['StrPath', 'user_path', 'staged', 'write_files', 'write_file']
 # %% ../../nbs/support/files.ipynb #6eaeecd1
 import os
 import shutil
-import tempfile
+import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -34,8 +34,13 @@ def staged(*paths: StrPath) -> Iterator[list[Path]]:
             if target.exists() and not target.is_file():
                 raise ValueError(f"Cannot write {target}: it exists and is not a regular file.")
             target.parent.mkdir(parents=True, exist_ok=True)
-            folder = tempfile.TemporaryDirectory(prefix=".qtomo-", dir=target.parent)
-            drafts.append(Path(cleanup.enter_context(folder)) / target.name)
+            # Not mkdtemp: on Windows, files made in its folder stay private when moved out.
+            folder = target.parent / f".qtomo-{uuid.uuid4().hex[:12]}"
+            cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+            folder.mkdir()
+            drafts.append(draft := folder / target.name)
+            if target.exists():  # the new content of a private file is never open to others
+                draft.touch(target.stat().st_mode & 0o777 | 0o600)
         yield drafts
         for draft in drafts:
             with draft.open("rb+") as stream:

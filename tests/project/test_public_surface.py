@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 import qtomo_nb
-from qtomo_nb.cli.arguments import build_parser
+from qtomo_nb.cli.entry import build_parser
 
 PINNED = Path(__file__).parents[1] / "data" / "public_surface.txt"
 RELEASED = PINNED.with_name("public_surface_0.1.txt"), PINNED.with_name("public_surface_0.2.txt")
