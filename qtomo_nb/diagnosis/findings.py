@@ -50,6 +50,9 @@ class Finding:
         What it means, in plain words.
     infidelity_stderr : float or None
         The standard error of `infidelity`.
+    systematic : float or None
+        How far `value` could move if the errors of state preparation and measurement (SPAM) were
+        other than assumed. More shots do not reduce it. None if it was not assessed.
     """
 
     kind: Kind
@@ -59,6 +62,7 @@ class Finding:
     infidelity: float
     text: str
     infidelity_stderr: float | None = field(default=None, kw_only=True)
+    systematic: float | None = field(default=None, kw_only=True)
 
     def __str__(self) -> str:
         return self.text
@@ -113,6 +117,9 @@ class Diagnosis:
         Further figures by name, such as a state's "purity" or an instrument's "reads right".
     notes : list of str
         What does not apply, and what was assumed.
+    untested : str
+        Why the device's faults were not looked for. Empty if they were: only then does an empty
+        `findings` mean that none stands out.
     """
 
     findings: list[Finding] = field(default_factory=list)
@@ -126,6 +133,7 @@ class Diagnosis:
     fidelity_after_unitary: Measured | None = None
     figures: dict[str, Measured] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    untested: str = ""
 
     def __repr__(self) -> str:
         return _as_text(self)
