@@ -25,6 +25,7 @@ setup(
     install_requires=settings["requirements"].split(),
     extras_require={
         "qiskit": settings["qiskit_requirements"].split(),
+        "cirq": settings["cirq_requirements"].split(),
         "dev": settings["dev_requirements"].split(),
     },
     entry_points={"console_scripts": settings["console_scripts"].split()},

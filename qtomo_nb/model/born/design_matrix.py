@@ -13,8 +13,8 @@ from typing import Literal
 
 import numpy as np
 
-from .kronecker import Coordinates, hermitian_basis
-from .kronecker_rows import Layout, Rows
+from .kronecker import Coordinates, hermitian_basis, identity
+from .kronecker_rows import GridPlaces, Rows
 from ...projection.constraints import Constraint
 from ...support.linalg import Array
 
@@ -59,19 +59,19 @@ class Model:
         """One array (choices, outcomes, coordinates) for the blocks, then one per subsystem."""
         inputs = [a.shape[-1] * a.conj() if self.effects else a for a in self.states]
         operators = [*self.effects, *(a[:, None] for a in inputs)]
-        return [np.eye(self.blocks)[None], *map(frame, operators)]
+        return [identity(self.blocks)[None], *map(frame, operators)]
 
     @cached_property
     def matrices(self) -> list[Array]:
         """The frames with one row for each choice and outcome."""
-        return [f.reshape(-1, f.shape[-1]) for f in self.frames]
+        return [self.frames[0][0], *(f.reshape(-1, f.shape[-1]) for f in self.frames[1:])]
 
     @cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> GridPlaces:
         """Where the settings lie in the product of the frames. The blocks offer one choice."""
         measured = [f.shape[:2] for f in self.frames[: 1 + len(self.effects)]]
         choices = np.pad(self.choices, [(0, 0), (1, 0)])
-        return Layout(measured, [len(states) for states in self.states], choices)
+        return GridPlaces(measured, [len(states) for states in self.states], choices)
 
     @property
     def is_product(self) -> bool:
@@ -131,7 +131,8 @@ class Model:
     @cached_property
     def possible(self) -> Array:
         """Which outcomes each setting has: a measurement with fewer is padded with zero effects."""
-        present = [np.asarray(matrix.any(axis=1, keepdims=True)) for matrix in self.matrices]
+        present = [np.ones((self.blocks, 1), dtype=bool)]
+        present += [np.asarray(matrix.any(axis=1, keepdims=True)) for matrix in self.matrices[1:]]
         if all(map(np.all, present)):
             return np.broadcast_to(True, self.layout.shape)
         return Rows(self.layout, present).apply(np.ones(1, dtype=bool))
@@ -144,8 +145,8 @@ def all_choices(*arrays: Array) -> Array:
 
 def pauli_model(prepared: int, measured: int, preparations: int = 4) -> Model:
     """The full design of Pauli eigenstates and Pauli measurements, on numbers of qubits."""
-    identity, x, y, z = np.sqrt(2) * hermitian_basis(2).reshape(4, 2, 2)
-    bases = np.array([[identity + pauli, identity - pauli] for pauli in (x, y, z)]) / 2
+    one, x, y, z = np.sqrt(2) * hermitian_basis(2).reshape(4, 2, 2)
+    bases = np.array([[one + pauli, one - pauli] for pauli in (x, y, z)]) / 2
     states = bases[[2, 2, 0, 1, 0, 1], [0, 1, 0, 0, 1, 1]][:preparations]
     effects, inputs = (bases,) * measured, (states,) * prepared
     return Model(effects, inputs, all_choices(*effects, *inputs), 1 if measured else 2**prepared)

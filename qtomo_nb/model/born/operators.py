@@ -101,8 +101,15 @@ def _projector_entries(key: str, value: Any) -> dict[str, Entry]:
     return {key: {"": effect}}
 
 
+def _observable_entry(value: Any) -> Entry:
+    matrix = complex_array(plain(value), "An observable", ndim=2, square=True)
+    if norm(matrix - (observable := hermitian_part(matrix))) > TYPED_PRECISION * norm(matrix):
+        raise ValueError("An observable must be a Hermitian matrix.")
+    return {"": observable}
+
+
 def _read_table(option: Option, kind: Kind, table: Mapping[Any, Any]) -> dict[str, Entry]:
-    read = _state_entry if kind == "states" else _measurement_entry
+    read = {"states": _state_entry, "observables": _observable_entry}.get(kind, _measurement_entry)
     entries: dict[str, Entry] = {}
     for key, value in table.items():
         try:
@@ -155,8 +162,6 @@ class Vocabulary:
     def __init__(self, kind: Kind, given: Operators) -> None:
         option: Option = "states" if kind == "states" else "measurements"
         self.option, self.kind = option, kind
-        if kind == "observables" and given is not None:
-            raise ValueError("Averages are of the Pauli operators I, X, Y, Z: drop measurements=.")
         self.is_shared = given is None or isinstance(given, Mapping)
         tables: Any = [given or {}] if self.is_shared else given
         if not (

@@ -15,14 +15,13 @@ from typing import Any
 import numpy as np
 
 from qtomo_nb.data.counts import (
-    CLICK,
-    EXPECTATION,
     Counts,
     describe_label,
     setting_totals,
     take_rows,
 )
 from ...data.labels import SEPARATORS
+from ..born.record import PROJECTORS, Record, rows_per_setting
 from ...quantum.objects.coercion import basis_labels
 from ...quantum.objects.validation import Subsystems
 from ...support.linalg import Array
@@ -75,12 +74,13 @@ def merge_equal(counts: Counts, choices: Array) -> tuple[Counts, Array]:
     """The counts with one row for each distinct row of `choices` and each herald, and those."""
     keys = np.ravel_multi_index(tuple(choices.T), choices.max(axis=0) + 1)
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    if counts.outcomes == (EXPECTATION,) or (len(first) == len(keys) and not counts.heralds):
+    record = Record.of(counts)
+    if not record.adds_up or (len(first) == len(keys) and not counts.heralds):
         return counts, choices  # averages do not add up, and least squares can take both
-    if counts.outcomes == (CLICK,) and counts.time is None and counts.shots is None:
+    if record is PROJECTORS and counts.time is None and counts.shots is None:
         counts = replace(counts, time=np.ones_like(counts.values))
     branches = np.zeros_like(group) if counts.branches is None else counts.branches
-    return add_rows(counts, group, branches, len(counts.heralds or [""])), choices[first]
+    return add_rows(counts, group, branches, rows_per_setting(counts)), choices[first]
 
 
 def pool_heralds(counts: Counts) -> Counts:
@@ -97,6 +97,7 @@ def pool_heralds(counts: Counts) -> Counts:
 
 # %% ../../../nbs/model/design/arrange.ipynb #c68576f2
 _LOST = -1  # in the place of a column
+_LOST_NAMES = "lost", "loss", "leaked", "leak", "leakage"
 
 
 def _bare(label: str) -> str:
@@ -104,7 +105,8 @@ def _bare(label: str) -> str:
 
 
 def _is_leaked(label: str, outcomes: Sequence[str]) -> bool:
-    bare = _bare(label)
+    if (bare := _bare(label)) in _LOST_NAMES:
+        return True
     return bare.isdecimal() and bool(bare.strip("01")) and re.sub(".", "0", bare) in outcomes
 
 
@@ -122,7 +124,7 @@ def outcome_columns(
     for label in unknown:
         if not (lossy and _is_leaked(label, outcomes)):
             known = ", ".join(map(repr, outcomes[:8])) + (", …" if len(outcomes) > 8 else "")
-            leak = " If it is a higher level, pass lossy=True to count it as lost."
+            leak = " If it is a higher level or a lost shot, pass lossy=True to count it as lost."
             raise ValueError(
                 f"Unknown {describe_label(counts, 'outcome', label)}. The measurements have the "
                 f"outcomes {known}. Give one entry for each subsystem, or define yours in "
@@ -143,15 +145,23 @@ def spread_outcomes(counts: Counts, outcomes: tuple[str, ...], columns: list[int
     """The counts with each outcome moved to its column. Leaked shots stay in `shots` alone."""
     if columns == list(range(len(outcomes))):
         return replace(counts, outcomes=outcomes)
-    moves = np.equal.outer(columns, range(len(outcomes))) * 1.0
-    changes: dict[str, Any] = {"values": counts.values @ moves, "_repeats": None}
+    kept = np.flatnonzero(np.not_equal(columns, _LOST))
+
+    def moved(table: Array) -> Array:
+        result = np.zeros((len(table), len(outcomes)))
+        np.add.at(result.T, np.take(columns, kept), table.T[kept])
+        return result
+
+    changes: dict[str, Any] = {"values": moved(counts.values), "_repeats": None}
     if counts.accidentals is not None:
-        changes["accidentals"] = counts.accidentals @ moves
+        changes["accidentals"] = moved(counts.accidentals)
     if counts.stderr is not None:
-        changes["stderr"] = np.sqrt(counts.stderr**2 @ moves)
+        changes["stderr"] = np.sqrt(moved(counts.stderr**2))
     if counts.time is not None:  # an outcome that never occurred was watched as long as the rest
         longest = counts.time.max(axis=1, keepdims=True)
-        changes["time"] = np.where(moves.any(axis=0), counts.time @ moves, longest)
+        changes["time"] = np.where(
+            np.isin(range(len(outcomes)), columns), moved(counts.time), longest
+        )
     if _LOST in columns and counts.shots is None and counts._total is None:
         if counts.intensities:
             changes |= {

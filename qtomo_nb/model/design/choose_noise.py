@@ -10,8 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...data.counts import CLICK, EXPECTATION, Counts, is_whole
+from ...data.counts import Counts, is_whole
 from ..born.design_matrix import Model
+from ..born.record import AVERAGES, PROJECTORS, Record
+from ..born.spam import Response
 from .least_squares import LeastSquares
 from ..noise.gaussian import Gaussian, average_widths
 from ..noise.noise_model import NO_SHOT_NOISE, Multinomial, NoiseModel
@@ -35,7 +37,7 @@ def _trace_scores(solver: LeastSquares) -> Array:
 def _rates_by_preparation(counts: Counts, model: Model) -> Rates:
     split = len(model.effects)
     groups = np.unique(model.choices[:, split:], axis=0, return_inverse=True)[1].ravel()
-    if counts.outcomes != (CLICK,):  # each row is a whole measurement, and adds up to 1
+    if Record.of(counts).has_outcomes:  # each row is a whole measurement, and adds up to 1
         return Rates(groups, 1 / np.bincount(groups)[groups][:, None])
     weights, known = np.empty((len(groups), model.blocks)), {}
     for group in range(groups.max() + 1):
@@ -52,6 +54,10 @@ _UNKNOWN_WIDTH = (
     "The values are averages or mitigated counts, with nothing to say how noisy they are. "
     "Add a shots or a stderr column."
 )
+_OWN_WIDTH = (
+    "The values are averages of your own observables, whose noise the shots do not fix. "
+    "Add a stderr column."
+)
 _MITIGATED = (
     "Some counts are negative, so they were mitigated, which enlarges their noise. The error bars "
     "hold only the shot noise of uncorrected counts, and are too small. Give a stderr column, or "
@@ -67,25 +73,29 @@ def _stated_widths(stderr: Array | None) -> Array | None:
     return np.where(stderr > 0, stderr, stderr[stderr > 0].min())
 
 
-def _averages(counts: Counts, model: Model) -> Gaussian:
+def _averages(counts: Counts, model: Model, response: Response | None) -> Gaussian:
     values, widths = counts.values, _stated_widths(counts.stderr)
     traces = [np.einsum("mkii->m", effects).real for effects in model.effects]
-    is_identity = np.all([t[k] > 0 for t, k in zip(traces, model.choices.T, strict=False)], axis=0)
-    if widths is None and counts.shots is not None:
+    is_identity = np.all(
+        [t[k] > 0.5 for t, k in zip(traces, model.choices.T, strict=False)], axis=0
+    )
+    scale, offsets, plus_or_minus_one = response or Response(1.0, np.zeros((1, 1)), True)
+    if widths is None and counts.shots is not None and plus_or_minus_one:
         widths = average_widths(values, np.maximum(counts.shots, 1)[:, None])
-    unknown = _UNKNOWN_WIDTH * (widths is None)
-    widths = np.where(is_identity[:, None], 0.0, 1.0 if widths is None else widths)
+    unknown = (_UNKNOWN_WIDTH if plus_or_minus_one else _OWN_WIDTH) * (widths is None)
+    widths = np.where(is_identity[:, None], 0.0, scale if widths is None else widths)
     if np.any(off := np.abs(values[is_identity] - 1) > _IDENTITY_SLACK):
         warn(
             f"The average of the identity is given as {values[is_identity][off][0]:.3g}, and was "
             "taken as 1. If all the averages are on that scale, divide them by it."
         )
     values = np.where(is_identity[:, None], 1.0, values)
-    return Gaussian(values, np.ones((1, 1)), widths=widths, unknown_width=unknown)
+    exposure = np.where(is_identity[:, None], 1.0, scale)
+    return Gaussian(values, exposure, offsets, widths=widths, unknown_width=unknown)
 
 
 def _as_gaussian(law: Poisson, stderr: Array | None, has_shots: bool, whole: bool) -> Gaussian:
-    """The law with the same means as `law`, for values that are not counts."""
+    """The noise model with the same means as `law`, for values that are not counts."""
     widths, unknown = _stated_widths(stderr), ""
     if widths is None and has_shots:
         warn(_MITIGATED)
@@ -103,7 +113,7 @@ def needs_rates(counts: Counts) -> bool:
     """Whether a setting's values cannot simply be divided by their total."""
     uneven = counts.time is not None and bool(np.ptp(counts.time, axis=1).any())
     background = counts.accidentals is not None and bool(counts.accidentals.any())
-    return counts.outcomes == (CLICK,) or uneven or background
+    return Record.of(counts) is PROJECTORS or uneven or background
 
 
 def _exposure(time: Array | None, runs: Array | None, incident: float) -> Array:
@@ -113,11 +123,16 @@ def _exposure(time: Array | None, runs: Array | None, incident: float) -> Array:
     return incident * time
 
 
-def choose_noise(counts: Counts, solver: LeastSquares, incident: float | None = None) -> NoiseModel:
-    """The law of counts that are in the order of the solver's model."""
+def choose_noise(
+    counts: Counts,
+    solver: LeastSquares,
+    incident: float | None = None,
+    response: Response | None = None,
+) -> NoiseModel:
+    """The noise model of counts that are in the order of the solver's model."""
     model = solver.model
-    if counts.outcomes == (EXPECTATION,):
-        return _averages(counts, model)
+    if Record.of(counts) is AVERAGES:
+        return _averages(counts, model, response)
     rows = len(model.choices)
     values, time, background, stderr, shots = (
         None if array is None else array.reshape(rows, -1)

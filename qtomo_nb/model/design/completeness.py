@@ -24,7 +24,7 @@ def rank(matrix: Array) -> int:
 
 
 def _missing_in_product(model: Model) -> int:
-    ranks = [rank(matrix) for matrix in model.matrices]
+    ranks = [model.blocks, *map(rank, model.matrices[1:])]
     unprepared = model.constraint.d_in**2 - prod(ranks[1 + len(model.effects) :])
     return model.unknowns - prod(ranks) - unprepared * (model.fixed == "marginal")
 
@@ -42,7 +42,11 @@ def _nullity(gram: Array) -> int:
 def _missing_by_axis(model: Model) -> int | None:
     """The count for measurements that span coordinate axes; None for others, or if too costly."""
     split, width = len(model.effects), model.constraint.d_in**2
-    measured, prepared = model.frames[: 1 + split], model.frames[1 + split :]
+    # Every block is seen alike, so one stands for all.
+    measured, prepared = (
+        [np.ones((1, 1, 1)), *model.frames[1 : 1 + split]],
+        model.frames[1 + split :],
+    )
     covers = [np.abs(f).max(axis=1) > RANK_TOLERANCE for f in measured]
     for choices, axes in zip(measured, covers, strict=True):
         if [rank(choice) for choice in choices] != axes.sum(axis=1).tolist():
@@ -61,7 +65,9 @@ def _missing_by_axis(model: Model) -> int | None:
     factors = [f[used[:, k], 0] for k, f in enumerate(prepared)]
     rows = reduce(_rowwise_kron, factors, np.ones((len(used), 1)))
     nullities = [_nullity(part.T @ part) for part in (rows[pattern] for pattern in patterns)]
-    return int(repeats @ nullities) - _nullity(rows.T @ rows) * (model.fixed == "marginal")
+    return model.blocks * int(repeats @ nullities) - _nullity(rows.T @ rows) * (
+        model.fixed == "marginal"
+    )
 
 
 def _rowwise_kron(left: Array, right: Array) -> Array:

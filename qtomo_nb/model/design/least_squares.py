@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..born.design_matrix import Model
-from ..born.kronecker import Kronecker
+from ..born.kronecker import Kronecker, map_factors
 from ..born.kronecker_rows import Rows
 from ..noise.noise_model import DiagonalPlusRankOne
 from ...support.linalg import Array, norm
@@ -55,7 +55,7 @@ class LeastSquares:
 
     @cached_property
     def _inverses(self) -> list[Array]:
-        return [np.linalg.pinv(matrix, RANK_TOLERANCE) for matrix in self.model.matrices]
+        return map_factors(lambda m: np.linalg.pinv(m, RANK_TOLERANCE), self.model.matrices)
 
     @cached_property
     def _inverse(self) -> Rows:
@@ -64,11 +64,11 @@ class LeastSquares:
 
     @cached_property
     def _preconditioner(self) -> Kronecker:
-        return Kronecker(inverse @ inverse.T for inverse in self._inverses)
+        return Kronecker(map_factors(lambda inverse: inverse @ inverse.T, self._inverses))
 
     @cached_property
     def _normal(self) -> Kronecker:
-        return Kronecker(matrix.T @ matrix for matrix in self.model.matrices)
+        return Kronecker(map_factors(lambda matrix: matrix.T @ matrix, self.model.matrices))
 
     def normal(self, vector: Array) -> Array:
         """AᵀA x."""

@@ -12,12 +12,13 @@ from typing import Literal
 
 import numpy as np
 
-from ...data.counts import CLICK, EXPECTATION, Counts, setting_totals
+from ...data.counts import Counts, setting_totals
 from ..born.design_matrix import Model
+from ..born.record import Record, rows_per_setting
 from .arrange import describe_setting
 from ..noise.noise_model import NoiseModel, group_sums
 from ..noise.rates import RateModel
-from ...support.linalg import Array
+from ...support.linalg import EPSILON, Array
 from ...support.warnings_and_limits import warn
 
 # %% ../../../nbs/model/design/loss.ipynb #37e6f449
@@ -39,16 +40,24 @@ def _weigh_runs(counts: Counts, incident: float | None) -> Counts:
     return counts
 
 
+_WIDEST = 1 / EPSILON  # a smaller success than this is lost in the rounding of 1
+
+
 def declare_loss(counts: Counts, lossy: bool, incident: float | None) -> Counts:
     """The counts as a lossy fit should see them. Raises `ValueError` if it cannot be made."""
     if incident is not None:
         if not (isinstance(incident, Real) and 0 < incident < np.inf):
             raise ValueError(f"incident= must be a positive number, and is {incident!r}.")
+        if not 1 / _WIDEST < incident / (np.abs(counts.values).max() or 1) < _WIDEST:
+            raise ValueError(
+                f"incident={incident:.3g} is out of all proportion to the values, whose largest "
+                f"is {counts.values.max():.3g}. Give it in the same unit."
+            )
         if not lossy:
             raise ValueError("incident= is the scale of a lossy fit. Pass lossy=True as well.")
         if counts.shots is not None and not np.all(counts.shots == incident):
             raise ValueError("The counts state their shots, which incident= contradicts. Drop it.")
-    if lossy and counts.outcomes == (EXPECTATION,):
+    if lossy and not Record.of(counts).adds_up:
         raise ValueError(
             "Averages are taken over the shots that arrived, so they cannot show loss. "
             "Give the counts, or drop lossy=True."
@@ -97,7 +106,7 @@ def _totals_by_preparation(counts: Counts, law: NoiseModel) -> Array | None:
     """Each setting's relative brightness, if that is down to its preparation."""
     from scipy.special import fdtrc
 
-    rows = slice(None, None, len(counts.heralds or [""]))
+    rows = slice(None, None, rows_per_setting(counts))
     prepared, measured = (np.unique(c, return_inverse=True)[1] for c in counts.settings[rows].T)
     totals = law.values.sum(axis=1)
     watched = counts._runs if counts.time is None else counts.time[:, 0]
@@ -135,15 +144,16 @@ def _check_stated_totals(counts: Counts, stated: Array | float, slack: float) ->
         warn(
             f"The values do not add up to {what}: for {describe_setting(counts, row)} they make "
             f"{1 + shares[row]:.1%} of it. Each setting was divided by its own total. If the rest "
-            "was lost or leaked, pass lossy=True (--lossy). If outcomes are missing, add them."
+            "was lost or leaked, pass lossy=True. If outcomes are missing, add them."
         )
 
 
 def check_totals(counts: Counts, model: Model, law: NoiseModel) -> None:
     """Warn if counts that are fitted as lossless show signs of loss."""
-    if model.fixed != "marginal" or counts.outcomes == (EXPECTATION,):
+    record = Record.of(counts)
+    if model.fixed != "marginal" or not record.adds_up:
         return
-    if counts.outcomes != (CLICK,):
+    if record.has_outcomes:
         if counts.shots is not None:
             slack = 0 if np.all(counts.values % 1 == 0) else _ROUNDED_SUM
             return _check_stated_totals(counts, counts.shots, slack)
@@ -156,12 +166,12 @@ def check_totals(counts: Counts, model: Model, law: NoiseModel) -> None:
     else:
         brightness = _totals_by_preparation(counts, law)
     if brightness is not None and brightness.min() < (1 - _NOTABLE_SPREAD) * brightness.max():
-        rows = counts.settings[:: len(counts.heralds or [""]), 0]
+        rows = counts.settings[:: rows_per_setting(counts), 0]
         names = (counts.preparations or ()).__getitem__
         dim, bright = (names(rows[k])[:60] for k in (brightness.argmin(), brightness.argmax()))
         warn(
             f"The totals depend on the preparation: {dim!r} gives "
             f"{brightness.min() / brightness.max():.0%} of what {bright!r} does. That is the sign "
-            "of loss, which normalising hides, and the channel is then wrong: pass lossy=True "
-            "(--lossy). If it is the source or the number of shots that differs, all is well."
+            "of loss, which normalising hides, and the channel is then wrong: pass lossy=True. "
+            "If it is the source or the number of shots that differs, all is well."
         )
