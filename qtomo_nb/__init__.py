@@ -17,13 +17,14 @@ from qtomo_nb.projection.api import project_channel, project_instrument, project
 from qtomo_nb.projection.baselines.hip import HIPOptions
 from qtomo_nb.projection.result import Projection
 from qtomo_nb.quantum.metrics.diamond import diamond_distance
+from qtomo_nb.quantum.metrics.error_channel import error_channel, pauli_probabilities
 from qtomo_nb.quantum.metrics.fidelity import average_gate_fidelity, fidelity, trace_distance
 from qtomo_nb.quantum.metrics.nearest_unitary import nearest_unitary
 from qtomo_nb.quantum.metrics.properties import concurrence, purity, success_probability, unitarity
 from qtomo_nb.quantum.objects.channels import Channel
 from qtomo_nb.quantum.objects.povms import POVM
 from qtomo_nb.quantum.objects.states import State
-from qtomo_nb.quantum.objects.to_libraries import to_qiskit, to_qutip
+from qtomo_nb.quantum.objects.to_libraries import to_cirq, to_qiskit, to_qutip
 from qtomo_nb.quantum.targets.gates import gate
 from qtomo_nb.report.plots.bloch import plot_bloch
 from qtomo_nb.report.plots.fit_quality import plot_convergence, plot_residuals, plot_spectrum
@@ -67,6 +68,7 @@ __all__ = [
     "counts_from_qiskit",
     "detector_tomography",
     "diamond_distance",
+    "error_channel",
     "example",
     "fidelity",
     "gate",
@@ -74,6 +76,7 @@ __all__ = [
     "nearest_unitary",
     "noisy_channel",
     "noisy_povm",
+    "pauli_probabilities",
     "plan_experiment",
     "plot_assignment",
     "plot_bloch",
@@ -96,6 +99,7 @@ __all__ = [
     "simulate_counts",
     "state_tomography",
     "success_probability",
+    "to_cirq",
     "to_qiskit",
     "to_qutip",
     "trace_distance",

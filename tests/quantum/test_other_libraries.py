@@ -1,10 +1,11 @@
 """Arrays and objects of QuTiP, Qiskit and Cirq that could pass for another channel or state."""
 
+import cirq
 import numpy as np
 import pytest
 import qutip
 from numpy.testing import assert_allclose
-from qiskit import QuantumCircuit, quantum_info
+from qiskit import QuantumCircuit, quantum_info, transpile
 from qutip.core.superop_reps import to_superpauli
 
 import qtomo_nb as qtomo
@@ -27,7 +28,6 @@ def same(found, expected=CHANNEL):
 
 
 def test_cirq():
-    cirq = pytest.importorskip("cirq")
     same(Channel.from_choi(cirq.kraus_to_choi(KRAUS), convention="cirq"))
     same(Channel.from_superoperator(cirq.kraus_to_superoperator(KRAUS), convention="cirq"))
     first, second = cirq.LineQubit.range(2)
@@ -112,3 +112,46 @@ def test_targets_that_are_pure_only_to_a_solver_s_precision():
         assert_allclose(fidelity_weights(exact, target)[0], exact, atol=1e-4)
     with pytest.raises(ValueError, match="must be a pure state"):
         fidelity_weights(state, 0.999 * state.rho + 0.001 * np.eye(2) / 2)
+
+
+def test_cirq_gates_circuits_and_channels():
+    a, b = cirq.GridQubit(0, 1), cirq.GridQubit(2, 0)
+    same(Channel(cirq.KrausChannel(KRAUS)))
+    same(Channel(cirq.KrausChannel(KRAUS).on(b, a)))  # an operation keeps its own order
+    swap, t = (
+        Channel.from_unitary(u) for u in (qtomo.gate("swap"), np.kron(np.eye(2), qtomo.gate("t")))
+    )
+    circuit = cirq.Circuit(cirq.KrausChannel(KRAUS).on(b, a), cirq.T(b))
+    same(Channel(circuit.freeze()), t @ swap @ CHANNEL @ swap)
+    assert qtomo.fidelity(Channel.from_unitary(qtomo.gate("cnot")), cirq.CNOT) == pytest.approx(1)
+    assert qtomo.project_channel(cirq.amplitude_damp(0.3)).distance < 1e-12
+    shift = np.roll(np.eye(3), 1, axis=0)
+    same(Channel(cirq.MatrixGate(shift, qid_shape=[3])), Channel.from_unitary(shift))
+    for bad in cirq.Circuit(cirq.H(a), cirq.measure(a)), cirq.Circuit(), cirq.Simulator():
+        with pytest.raises(ValueError, match="Cirq"):
+            Channel(bad)
+
+
+def test_cirq_circuits_and_simulations_as_states():
+    a, b = cirq.LineQubit.range(2)
+    circuit, ket = cirq.Circuit(cirq.X(a), cirq.H(b), cirq.S(b)), np.kron([0, 1], [1, 1j])
+    simulators = cirq.Simulator(), cirq.DensityMatrixSimulator()
+    for theirs in circuit, *(simulator.simulate(circuit) for simulator in simulators):
+        assert_allclose(qtomo.State(theirs), qtomo.State.from_ket(ket), atol=1e-6)
+        assert qtomo.fidelity(qtomo.State.from_ket(ket), theirs) == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize("noisy", [False, True])
+@pytest.mark.parametrize(("width", "layout"), [(2, [1, 0]), (20, [3, 1]), (4, [3, 0, 2])])
+def test_a_transpiled_circuit_is_the_circuit_that_it_was_made_from(width, layout, noisy):
+    circuit = QuantumCircuit(len(layout))
+    circuit.rx(0.7, 0)
+    circuit.cx(0, 1)
+    circuit.t(1)
+    if noisy:
+        circuit.reset(0)
+    line = [[k, k + 1] for k in range(width - 1)]
+    options = {"basis_gates": ["cx", "u", "reset"], "optimization_level": 0, "seed_transpiler": 1}
+    compiled = transpile(circuit, coupling_map=line, initial_layout=layout, **options)
+    same(Channel(compiled), Channel(circuit))
+    assert_allclose(qtomo.State(compiled), qtomo.State(circuit), atol=1e-12)

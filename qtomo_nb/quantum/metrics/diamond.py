@@ -105,7 +105,7 @@ def diamond_distance(a: Any, b: Any) -> float:
     Parameters
     ----------
     a : Channel
-        Or a Choi matrix, or a QuTiP or Qiskit channel.
+        Or a Choi matrix, or a QuTiP, Qiskit or Cirq channel.
     b : Channel, array_like or str
         Another channel, a unitary, or the name of a `gate`. Either argument may be unphysical:
         the Hermitian part of its Choi matrix is used.

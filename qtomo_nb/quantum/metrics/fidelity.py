@@ -99,7 +99,7 @@ def fidelity(obj: Any, target: Any) -> float:
     Parameters
     ----------
     obj : Channel, POVM, State, or a tuple of Channels
-        Or an array, or a QuTiP or Qiskit object. It may be unphysical.
+        Or an array, or a QuTiP, Qiskit or Cirq object. It may be unphysical.
     target : object, array_like or str
         A physical object of the same kind, or its array. For a channel also a unitary or the
         name of a `gate`. For a state also a ket, a Qiskit circuit, or "zero", "plus", "ghz", "w",
@@ -138,7 +138,7 @@ def average_gate_fidelity(channel: Any, target: Any) -> float:
     Parameters
     ----------
     channel : Channel
-        Or a Choi matrix, or a QuTiP or Qiskit channel. It is taken to preserve the trace, and
+        Or a Choi matrix, or a QuTiP, Qiskit or Cirq channel. It is taken to preserve the trace, and
         a lossy one draws a warning.
     target : array_like, str or object
         A unitary, in any form that `fidelity` takes.
@@ -172,7 +172,7 @@ def trace_distance(a: Any, b: Any) -> float:
     Parameters
     ----------
     a : State, Channel, POVM, or a tuple of Channels
-        Or an array, or a QuTiP or Qiskit object.
+        Or an array, or a QuTiP, Qiskit or Cirq object.
     b : object, array_like or str
         Another of the same kind, in any form that `fidelity` takes. Either may be unphysical.
 

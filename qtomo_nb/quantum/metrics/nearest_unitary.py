@@ -53,7 +53,7 @@ def nearest_unitary(channel: Any) -> Array:
     Parameters
     ----------
     channel : Channel
-        Or a Choi matrix, or a QuTiP or Qiskit channel. It may be unphysical or lossy.
+        Or a Choi matrix, or a QuTiP, Qiskit or Cirq channel. It may be unphysical or lossy.
 
     Returns
     -------

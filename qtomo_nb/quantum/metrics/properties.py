@@ -44,7 +44,7 @@ def success_probability(channel: Any) -> float:
     Parameters
     ----------
     channel : Channel, State, POVM, or a tuple of Channels
-        Or a Choi matrix, or a QuTiP or Qiskit object.
+        Or a Choi matrix, or a QuTiP, Qiskit or Cirq object.
 
     Returns
     -------
@@ -80,8 +80,8 @@ def purity(obj: Any) -> float:
     Parameters
     ----------
     obj : State, Channel, POVM, or a tuple of Channels
-        Or an array, or a QuTiP or Qiskit object. It may be unphysical, and the result may then
-        exceed 1.
+        Or an array, or a QuTiP, Qiskit or Cirq object. It may be unphysical, and the result may
+        then exceed 1.
 
     Returns
     -------
@@ -105,7 +105,7 @@ def unitarity(channel: Any) -> float:
     Parameters
     ----------
     channel : Channel
-        Or a Choi matrix, or a QuTiP or Qiskit channel. It may be unphysical.
+        Or a Choi matrix, or a QuTiP, Qiskit or Cirq channel. It may be unphysical.
 
     Returns
     -------
@@ -153,7 +153,7 @@ def concurrence(state: Any) -> float:
     Parameters
     ----------
     state : State
-        Or a density matrix, a ket, or a QuTiP or Qiskit state. It is divided by its trace.
+        Or a density matrix, a ket, or a QuTiP, Qiskit or Cirq state. It is divided by its trace.
 
     Returns
     -------

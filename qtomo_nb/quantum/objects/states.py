@@ -28,8 +28,8 @@ class State(Frozen):
 
     Parameters
     ----------
-    rho : array_like, or a QuTiP or Qiskit state
-        A square matrix, with qubit 0 as the leftmost factor. It is copied. A Qiskit circuit
+    rho : array_like, or a QuTiP, Qiskit or Cirq state
+        A square matrix, with qubit 0 as the leftmost factor. It is copied. A circuit
         gives the state that it prepares from 0...0.
 
     Attributes
