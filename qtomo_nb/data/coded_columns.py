@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from .counts import BLOCK, EXPECTATION, Counts
+from .metadata import Provenance
 from ..support.linalg import Array
 from ..support.warnings_and_limits import require_memory
 
@@ -192,4 +193,4 @@ def tally(
     """Pool rows of labels and values, and of any `shots`, `time`, `accidentals` and `stderr`."""
     given = {name: np.asarray(array, float) for name, array in extras.items() if array is not None}
     fields = pool(locate(columns), values, given)
-    return Counts(**fields, notes=tuple(notes), _origins=origins or {})
+    return Counts(**fields, notes=tuple(notes), provenance=Provenance(origins=origins or {}))

@@ -73,10 +73,13 @@ def by_readout_names(counts: Counts, readout: Any) -> Counts:
 
 # %% ../../nbs/tomography/calibration.ipynb #9f0b2249
 def _own_readout(counts: Counts) -> Any:
-    if counts._readout_counts is None:
-        return counts._readout
+    if counts.apparatus.readout_counts is None:
+        return counts.apparatus.readout
     bits, rows = ("0", "1"), np.array([[0, 0], [1, 0]])
-    runs = (Counts(bits, None, bits, rows, np.transpose(table)) for table in counts._readout_counts)
+    runs = (
+        Counts(bits, None, bits, rows, np.transpose(table))
+        for table in counts.apparatus.readout_counts
+    )
     return [
         run_fit(Estimator(LinearInversion(read_design(run, allow_incomplete=True))), Fit)
         for run in runs
@@ -85,10 +88,13 @@ def _own_readout(counts: Counts) -> Any:
 
 def with_defaults(counts: Counts, readout: Any, options: dict[str, Any]) -> Any:
     """Fill in `options` from what the counts bring, and return the readout to use."""
-    for name, own in ("states", counts._states), ("measurements", counts._measurements):
+    for name, own in (
+        ("states", counts.apparatus.states),
+        ("measurements", counts.apparatus.measurements),
+    ):
         if options.get(name) is None and own is not None:
             options[name] = own
     if readout is None:
         return _own_readout(counts)
-    mitigator = assignment_from_qiskit(readout, counts._qubits)
+    mitigator = assignment_from_qiskit(readout, counts.apparatus.qubits)
     return readout if mitigator is None else mitigator
