@@ -73,9 +73,9 @@ def statistics(lab: Laboratory, slow: bool = True) -> dict[str, Callable[[Any], 
 
 def is_kinked(result: Any) -> Any:
     """For each entry, whether `unbiased` warns that it is not smooth."""
-    if not (isinstance(result, qtomo.Measured) and result._margins and np.ndim(result.value)):
+    if not (isinstance(result, qtomo.Measured) and result.margins and np.ndim(result.value)):
         return 0 * result.value
-    return np.ravel(result._margins.bias) > _ALLOWANCE * result.stderr + 1e-10
+    return np.ravel(result.margins.bias) > _ALLOWANCE * result.stderr + 1e-10
 
 
 @dataclass(frozen=True)

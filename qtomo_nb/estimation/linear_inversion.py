@@ -9,7 +9,7 @@ __all__ = ['Calibrated', 'total_trace', 'LinearInversion']
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import prod
+from math import hypot, prod
 from typing import Self
 
 import numpy as np
@@ -45,10 +45,6 @@ def total_trace(stack: Array) -> float:
     return float(np.einsum("kii->", stack).real)
 
 # %% ../../nbs/estimation/linear_inversion.ipynb #1aaf37db
-_CALIBRATION_DRAWS = 200  # gives that share of an error bar to 5%
-_SMALL_STEP = 1e-4  # of a draw, so that the response is linear
-
-
 @dataclass(frozen=True, eq=False)
 class LinearInversion:
     """The linear estimate of a design. `choi_state` says that its state is a channel's."""
@@ -122,10 +118,6 @@ class LinearInversion:
     def scaled(self, stack: Array) -> Array:
         return stack / self.best_input(stack)[0] if self.relative else stack
 
-    def _combine(self, frequencies: Sequence[Array]) -> Array:
-        raw, *empty = self._invert(frequencies)
-        return self.scaled(SPAMCorrection.of(empty[0]).apply(raw) if empty else raw)
-
     @property
     def _frequencies(self) -> list[Array]:
         return [run.law.frequencies for run in self.runs]
@@ -139,12 +131,12 @@ class LinearInversion:
         return SPAMCorrection.of(self._raw[1]) if self.reference else None
 
     @cached_property
-    def _unscaled(self) -> Array:
+    def unscaled(self) -> Array:
         return self._correction.apply(self._raw[0]) if self._correction else self._raw[0]
 
     @cached_property
     def stack(self) -> Array:
-        return self.scaled(self._unscaled)
+        return self.scaled(self.unscaled)
 
     def extremes(self) -> list[Array]:
         """The estimate under the two extreme readings of a reference run, if there is one."""
@@ -156,7 +148,7 @@ class LinearInversion:
         seen = self._correction.undo(stack) if self._correction else stack
         return self.design.model.probabilities(seen / total_trace(seen) if self.relative else seen)
 
-    def _predictions(self, physical: Array) -> list[Array]:
+    def predictions(self, physical: Array) -> list[Array]:
         """Probabilities for each run, to help where its own data are too few."""
         others = (
             run.model.probabilities(run.solver.invert(run.law.frequencies)) for run in self.runs[1:]
@@ -165,7 +157,7 @@ class LinearInversion:
 
     def scatter(self, physical: Array) -> list[DiagonalPlusRankOne]:
         """The `NoiseModel.scatter` of each run, given a physical estimate."""
-        pairs = zip(self.runs, self._predictions(physical), strict=True)
+        pairs = zip(self.runs, self.predictions(physical), strict=True)
         return [run.law.scatter(probabilities) for run, probabilities in pairs]
 
     def noise(
@@ -174,33 +166,28 @@ class LinearInversion:
         """One Gaussian draw of the noise in each run's frequencies."""
         return [root @ rng.standard_normal(root.diagonal.shape) for root in scatter]
 
-    def shifted(self, noise: Sequence[Array], step: float = 1.0) -> Array:
-        """The stack, had the frequencies been off by `step` times `noise`."""
-        return self._combine([f + step * n for f, n in zip(self._frequencies, noise, strict=True)])
+    def shifted(self, noise: Sequence[Array], step: float = 1.0, scale: bool = True) -> Array:
+        """The stack, had the frequencies of each run been off by `step` times `noise`."""
+        pairs = zip(self._frequencies, noise, strict=True)
+        raw, *empty = self._invert([own + step * error for own, error in pairs])
+        stack = SPAMCorrection.of(empty[0]).apply(raw) if empty else raw
+        return self.scaled(stack) if scale else stack
+
+    def gradients(self, weights: Array) -> list[tuple[LeastSquares, Array]]:
+        """Each run's solver, and the gradient of <weights, stack> by that run's own estimate.
+
+        Calibrations are left out: they enter through the solvers.
+        """
+        if self.relative:
+            best, by_best = self.best_input(self.unscaled)
+            weights = (weights - inner(weights, self.stack) * by_best) / best
+        found = self._correction.pull_back(weights, self._raw[0]) if self._correction else [weights]
+        return list(zip(self._solvers(self._frequencies), found, strict=True))
 
     def stderr(self, weights: Array, physical: Array) -> float:
-        """The standard error of <weights, stack>."""
-        gradient = weights
-        if self.relative:
-            best, by_best = self.best_input(self._unscaled)
-            gradient = (weights - inner(weights, self.stack) * by_best) / best
-        gradients: Sequence[Array] = [gradient]
-        if self._correction:
-            gradients = self._correction.pull_back(gradient, self._raw[0])
-        parts = zip(self._solvers(self._frequencies), gradients, strict=True)
-        scores = [solver.scores(own) for solver, own in parts]
-        runs = zip(self.runs, scores, self._predictions(physical), strict=False)
-        variance = sum(run.law.stderr(own, chances) ** 2 for run, own, chances in runs)
-        return float(np.sqrt(variance + self._calibration_variance(weights, physical)))
-
-    def _calibration_variance(self, weights: Array, physical: Array) -> float:
-        if not self.calibrations:
-            return 0.0
-        rng, fixed = np.random.default_rng(0), len(self._raw)
-        scatter, still = self.scatter(physical)[fixed:], [np.zeros((1, 1))] * fixed
-        draws = (self.noise(scatter, rng) for _ in range(_CALIBRATION_DRAWS))
-        moves = [inner(weights, self.shifted(still + n, _SMALL_STEP) - self.stack) for n in draws]
-        return float(np.mean(np.square(moves))) / _SMALL_STEP**2
+        """The standard error of <weights, stack>, without the share of any calibration."""
+        runs = zip(self.runs, self.gradients(weights), self.predictions(physical), strict=False)
+        return hypot(*(run.law.stderr(solver.scores(g), p) for run, (solver, g), p in runs))
 
     def resample(self, rng: np.random.Generator) -> Self:
         """The same estimate, from a resample of every run."""

@@ -28,7 +28,7 @@ from ..uncertainty.bias_warnings import warn_if_biased, warn_if_noisy
 from ..uncertainty.bootstrap import Bootstrap, bootstrap_estimator, check_shots
 from ..uncertainty.goodness_of_fit import GoodnessOfFit, chi_squared
 from ..uncertainty.measured import Measured, UnbiasedFidelity, linear_statistic
-from ..uncertainty.monte_carlo import smooth_figure
+from ..uncertainty.monte_carlo import unbiased_statistic
 from ..uncertainty.statistic import Statistic
 
 # %% ../../nbs/tomography/fit.ipynb #3f9b4a6e
@@ -168,7 +168,7 @@ class Fit:
         0.68
         """
         linear, physical = self._estimator.linear, as_stack(self.estimate)
-        result = smooth_figure(linear, statistic, physical, samples=samples, seed=seed)
+        result = unbiased_statistic(linear, statistic, physical, samples=samples, seed=seed)
         if result.note:
             warn(("No error bar. " if result.stderr is None else "") + result.note)
         return result

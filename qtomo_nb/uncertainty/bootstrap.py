@@ -21,10 +21,10 @@ from ..support.linalg import Array, Seed
 from ..support.options import whole_number
 from ..support.signals import starting_workers
 from ..support.threads import one_blas_thread
-from ..support.warnings_and_limits import progress_bar, warn
+from ..support.warnings_and_limits import collect_warnings, progress_bar, warn
 from .measured import join_parts, split_parts, tail_probability
 from .parametric_bootstrap import plug_in_models, rerun
-from .statistic import Statistic, collected_warnings, plain, reissue, same_shape
+from .statistic import Statistic, plain, reissue, same_shape
 
 # %% ../../nbs/uncertainty/bootstrap.ipynb #92932bf2
 _KINK = 1 / (np.sqrt(2) - 1)  # the most bias that a convex statistic has, over its shift
@@ -114,8 +114,8 @@ _BATCH = 10  # fits to a job, at least, so that sending it to a worker costs lit
 _MOST_BATCHES = 20
 
 
-def _run_batch(task: Task, seeds: Array) -> tuple[Any, dict[type[Warning], str]]:
-    with one_blas_thread(True), collected_warnings() as held:
+def _run_batch(task: Task, seeds: Array) -> tuple[Any, list[Warning]]:
+    with one_blas_thread(True), collect_warnings() as held:
         result = task(map(np.random.default_rng, seeds))
     return result, held
 
@@ -133,13 +133,13 @@ def _run_all(work: Sequence[tuple[Task, Array]], n_jobs: int, progress: bool | N
     ]
     jobs = (delayed(_run_batch)(work[number][0], batch) for number, batch in batches)
     results: list[list[Any]] = [[] for _ in work]
-    warned: dict[type[Warning], str] = {}
+    warned: list[Warning] = []
     with progress_bar("bootstrap", progress, sum(len(seeds) for _, seeds in work)) as bar:
         with starting_workers():
             done = Parallel(n_jobs, return_as="generator")(jobs)
         for (result, held), (number, batch) in zip(done, batches, strict=True):
             results[number].append(result)
-            warned |= held
+            warned += held
             bar.update(len(batch))
     reissue(warned, "In the bootstrap")
     return results

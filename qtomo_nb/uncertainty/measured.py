@@ -4,20 +4,29 @@
 
 # %% auto #0
 __all__ = ['UNDETERMINED', 'tail_probability', 'split_parts', 'join_parts', 'Margins', 'Measured', 'UnbiasedFidelity',
-           'rare_events', 'linear_statistic']
+           'linear_statistic']
 
 # %% ../../nbs/uncertainty/measured.ipynb #e57d19b8
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from html import escape
+from math import hypot, pow
+from numbers import Real
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 
 from ..estimation.linear_inversion import LinearInversion, total_trace
-from ..support.linalg import Array, inner
+from ..model.design.least_squares import LeastSquares, conjugate_gradients
+from ..model.noise.noise_model import NoiseModel
+from ..support.linalg import Array, inner, norm
+from .noisy_estimate import antithetic_samples, from_linear, rare_events
 from .statistic import plain
 
 # %% ../../nbs/uncertainty/measured.ipynb #f61d95b0
+_Z = NormalDist().inv_cdf(0.975)
+
+
 def tail_probability(level: float) -> float:
     """The probability on each side of a central interval."""
     if not 0 < level < 1:
@@ -36,98 +45,262 @@ def join_parts(parts: Array) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Margins:
-    """For each of `split_parts`: σ, how far one event can lower and raise it, and doubtful bias."""
+    """What an interval needs besides the value, for each of `split_parts`.
 
-    stderr: Array
-    down: Array | float = 0.0
-    up: Array | float = 0.0
-    bias: Array | float = 0.0
+    `down` and `up` are how far one more rare event can move the value, and `bias` is an allowance
+    on both sides. The interval is centred `shift` from the value, and always contains the value.
+    """
+
+    stderr: Any
+    down: Any = 0.0
+    up: Any = 0.0
+    bias: Any = 0.0
+    shift: Any = 0.0
 
     def reach(self, z: float) -> list[Array]:
-        return [np.maximum(z * self.stderr, 2 * z**2 * h) + self.bias for h in (self.down, self.up)]
+        """How far the interval reaches below the value, and above it."""
+        sides = (self.down, -self.shift), (self.up, self.shift)
+        return [np.maximum(z * np.hypot(self.stderr, z * h) + self.bias + s, 0) for h, s in sides]
+
+    def times(self, factor: float) -> "Margins":
+        steps = (self.down, self.up) if factor > 0 else (self.up, self.down)
+        sizes = (abs(factor) * size for size in (self.stderr, *steps, self.bias))
+        return Margins(*sizes, shift=factor * self.shift)  # type: ignore[misc]
 
 # %% ../../nbs/uncertainty/measured.ipynb #8a13f4f1
+def _number(other: Any) -> float:
+    if isinstance(other, Measured):
+        raise TypeError(
+            "Two Measured values may share their noise, so their error bars cannot be combined. "
+            "For one fit, pass the whole expression to fit.unbiased. For two, use compare, or "
+            "work with .value and .stderr."
+        )
+    if not isinstance(other, Real):
+        raise TypeError(f"A Measured combines with a real number, not a {type(other).__name__}.")
+    return float(other)
+
+
+class _Arithmetic:
+    """Each operation gives `_mapped` its result, and its derivative by the value."""
+
+    value: Any
+
+    def _mapped(self, value: Any, derivative: float) -> "Measured":
+        raise NotImplementedError
+
+    def __float__(self) -> float:
+        if np.ndim(self.value) or np.iscomplexobj(self.value):
+            raise TypeError("This Measured is not one real number. Use its .value and .stderr.")
+        return float(self.value)
+
+    def __add__(self, other: float) -> "Measured":
+        return self._mapped(self.value + _number(other), 1)
+
+    def __sub__(self, other: float) -> "Measured":
+        return self._mapped(self.value - _number(other), 1)
+
+    def __rsub__(self, other: float) -> "Measured":
+        return self._mapped(_number(other) - self.value, -1)
+
+    def __mul__(self, other: float) -> "Measured":
+        return self._mapped(self.value * _number(other), float(other))
+
+    def __truediv__(self, other: float) -> "Measured":
+        return self._mapped(self.value / _number(other), 1 / float(other))
+
+    def __rtruediv__(self, other: float) -> "Measured":
+        return self._mapped(_number(other) / float(self), -float(other) / float(self) ** 2)
+
+    def __pow__(self, power: float) -> "Measured":
+        base, power = float(self), _number(power)
+        return self._mapped(pow(base, power), power * pow(base, power - 1))
+
+    def __neg__(self) -> "Measured":
+        return self * -1
+
+    def __abs__(self) -> "Measured":
+        return self * (-1 if float(self) < 0 else 1)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+# %% ../../nbs/uncertainty/measured.ipynb #9347f572
 @dataclass(frozen=True, repr=False)
-class Measured:
-    """A figure and its standard error. For an array, all of it is entrywise.
+class Measured(_Arithmetic):
+    """A value and its standard error. For an array, all of it is entrywise.
+
+    It works with `float`, with format strings, and in arithmetic with numbers. Dividing by it, and
+    raising it to a power, propagate the error to first order.
 
     Attributes
     ----------
     value : float or ndarray
-        The figure. It has no bias, so noise can take it out of its range: a fidelity above 1.
+        The statistic. It has no bias, so noise can take it out of its range: a fidelity above 1.
     stderr : float, ndarray or None
         Its standard error from shot noise, or None if the data support no error bar.
     note : str
         Why there is no error bar. Empty if there is one.
     systematic : float, ndarray or None
-        With a reference run, how far `value` moves if all of that run's error is put in the
-        preparation, or all in the measurement. The data cannot tell, so it is not in `stderr`.
+        Its systematic error, which more shots do not shrink, and which is not in `stderr`. With a
+        reference run, it is how far `value` moves if all the SPAM error is put in the
+        preparation, or all in the measurement.
+    margins : Margins or None
+        What makes `interval` differ from the normal one.
 
     Examples
     --------
-    >>> np.round(qtomo.Measured(0.98, 0.005).interval(), 3)
+    >>> fidelity = qtomo.Measured(0.98, 0.005)
+    >>> np.round(fidelity.interval(), 3)
     array([0.97, 0.99])
+    >>> f"{1 - fidelity:.1%}"
+    '2.0% ± 0.5%'
     """
 
     value: Any
     stderr: Any
     note: str = ""
     systematic: Any = field(default=None, kw_only=True)
-    _margins: Margins | None = field(default=None, kw_only=True, compare=False)
+    margins: Margins | None = field(default=None, kw_only=True, compare=False)
 
     def interval(self, level: float = 0.95) -> tuple[Any, Any]:
         """The confidence interval (low, high). Raises `ValueError` without an error bar.
 
-        It is the normal one, lengthened if the figure rests on fewer than about 15 erroneous
-        shots, or is not smooth. A complex figure gets one for each of its two parts.
+        It is the normal one, unless the value rests on few erroneous shots or is not smooth.
+        It leaves out `systematic`. A complex value gets one for each of its two parts.
         """
         if self.stderr is None:
             raise ValueError(self.note)
         z = -NormalDist().inv_cdf(tail_probability(level))
-        down, up = (self._margins or Margins(np.asarray(self.stderr))).reach(z)
+        down, up = (self.margins or Margins(np.asarray(self.stderr))).reach(z)
         parts = split_parts(self.value)
         return join_parts(parts - down), join_parts(parts + up)
 
+    @property
+    def is_normal(self) -> bool:
+        """Whether ``value ± stderr`` tells the story of `interval`, to within a tenth."""
+        if self.stderr is None or self.margins is None:
+            return True
+        reaches = [np.abs(end - self.value) for end in self.interval()]
+        return np.allclose(reaches, _Z * self.stderr, rtol=0.1, atol=1e-12)
+
+    def entry(self, index: Any) -> "Measured":
+        """One entry of an array, with its error bar."""
+        return _entry(self, index)
+
+    def _mapped(self, value: Any, derivative: float) -> "Measured":
+        stderr, systematic = (
+            None if size is None else abs(derivative) * size
+            for size in (self.stderr, self.systematic)
+        )
+        margins = self.margins and self.margins.times(derivative)
+        return Measured(value, stderr, self.note, systematic=systematic, margins=margins)
+
+    def __format__(self, spec: str) -> str:
+        return _describe(self, spec, spec.replace("+", "")) if spec else str(self)
+
     def __repr__(self) -> str:
-        if np.ndim(self.value):
-            found, form = f"shape {np.shape(self.value)}", ", largest {} {:.2g}".format
-            error = "" if self.stderr is None else form("stderr", np.max(self.stderr))
-        else:
-            found, form = f"{self.value:.6f}", ", {} {:.2g}".format
-            error = "" if self.stderr is None else f" ± {self.stderr:.2g}"
-        error += f"; {self.note}" * (self.stderr is None)
-        error += "" if self.systematic is None else form("systematic", np.max(self.systematic))
-        return f"{type(self).__name__}({found}{error})"
+        return f"{type(self).__name__}({_describe(self, '.6f', '.2g')})"
+
+    def _repr_html_(self) -> str:
+        return f"<span>{escape(_describe(self, *_digits(self)))}</span>"
 
 
 class UnbiasedFidelity(Measured):
     """The `Measured` fidelity from `Fit.unbiased_fidelity`: for a lossy fit, given success."""
 
 # %% ../../nbs/uncertainty/measured.ipynb #3c47c90e
-_RARE = 30  # counts; beyond 4z² the normal interval is the longer one, and this serves up to 99.4%
+def _entry(whole: Measured, index: Any) -> Measured:
+    value, stderr, systematic = (
+        None if array is None else plain(np.asarray(array)[index])
+        for array in (whole.value, whole.stderr, whole.systematic)
+    )
+    margins = whole.margins
+    if margins is not None:
+        sizes = np.broadcast_arrays(*vars(margins).values())
+        margins = Margins(*(np.array([part[index] for part in size]) for size in sizes))
+    return Measured(value, stderr, whole.note, systematic=systematic, margins=margins)
 
 
-def rare_events(linear: LinearInversion) -> Array:
-    """For each cell, +1 if it could gain a rare event, -1 if it could lose one, and else 0."""
-    law = linear.design.law
-    fullest = law.values == law.values.max(axis=1, keepdims=True)
-    signs: Array = np.where(law.values < _RARE, 1.0, -1.0 * (fullest & linear.lossy))
-    return signs * (law.one_event().diagonal > 0)
+def _digits(found: Measured) -> tuple[str, str]:
+    """The formats of a value and of its errors."""
+    if np.ndim(found.value) or not 1e-9 < (found.stderr or 0) < np.inf:
+        return ".6g", ".2g"
+    spec = f".{max(1 - int(np.floor(np.log10(found.stderr))), 0)}f"
+    return spec, spec
 
 
-def _margins(linear: LinearInversion, gradient: Array, stderr: float) -> Margins:
-    if not (signs := rare_events(linear)).any():
-        return Margins(np.array(stderr))
-    scale = total_trace(linear.stack) if linear.relative else 1  # the frequencies see a trace of 1
-    scores = linear.design.solver.scores(scale * gradient)
-    moves = signs * (linear.design.law.one_event().T @ scores)
-    return Margins(np.array(stderr), -moves.min(), moves.max())
+def _describe(found: Measured, spec: str, error_spec: str) -> str:
+    if np.ndim(found.value):
+        text, labels = f"shape {np.shape(found.value)}", (", largest stderr ", ", largest ")
+    else:
+        text, labels = format(found.value, spec), (" ± ", ", ")
+    if found.stderr is not None:
+        text += labels[0] + format(np.max(found.stderr), error_spec)
+    if not np.ndim(found.value) and not found.is_normal:
+        text += ", 95% interval " + " to ".join(format(end, spec) for end in found.interval())
+    if found.systematic is not None:
+        text += f"{labels[1]}systematic error {np.max(found.systematic):{error_spec}}"
+    return text + f"; {found.note}" * (found.stderr is None and bool(found.note))
+
+# %% ../../nbs/uncertainty/measured.ipynb #a35b52ad
+def _weighted_scores(
+    solver: LeastSquares, law: NoiseModel, gradient: Array, fitted: Array
+) -> Array:
+    """Scores of the same statistic, from least squares weighted by the inverse variances."""
+    model = solver.model
+    weights = law.pearson(fitted, model.possible)[0]
+
+    def normal(vector: Array) -> Array:
+        return model.tangent(model.adjoint(weights @ model.apply(vector)))
+
+    def precondition(vector: Array) -> Array:
+        return model.tangent(solver.solve(vector) if model.is_product else vector)
+
+    right = model.tangent(model.coordinates.to_vector(gradient))
+    return weights @ model.apply(conjugate_gradients(normal, right, precondition, 1e-8))
+
+
+def _run_margins(solver: LeastSquares, law: NoiseModel, gradient: Array, fitted: Array) -> Margins:
+    scores, events = solver.scores(gradient), rare_events(law, solver.model.fixed != "marginal")
+    if not events.any():
+        return Margins(law.stderr(scores, fitted))
+
+    def margins(scores: Array, shift: float = 0.0) -> Margins:
+        moves = events * (law.one_event().T @ scores)
+        stderr = norm(law.scatter(fitted).T @ scores)
+        return Margins(stderr, max(-moves.min(), 0), max(moves.max(), 0), shift=shift)
+
+    found = margins(scores)
+    if sum(found.reach(_Z)) < 1.1 * 2 * _Z * found.stderr:
+        return replace(found, stderr=law.stderr(scores, fitted))
+    residuals = law.frequencies - solver.model.probabilities(solver.invert(law.frequencies))
+    weighted = _weighted_scores(solver, law, gradient, fitted)
+    other = margins(weighted, inner(weighted, residuals))
+    return min(found, other, key=lambda one: sum(replace(one, shift=0).reach(_Z)))
+
+
+def _margins(linear: LinearInversion, gradient: Array, physical: Array, more: float) -> Margins:
+    """Those of all runs together, with the further standard error `more`."""
+    parts = zip(linear.runs, linear.gradients(gradient), linear.predictions(physical), strict=False)
+    runs = [_run_margins(solver, run.law, own, fitted) for run, (solver, own), fitted in parts]
+    stderr, down, up, _, shift = np.transpose([list(vars(run).values()) for run in runs])
+    return Margins(hypot(*stderr, more), down.max(), up.max(), shift=shift.sum())
 
 # %% ../../nbs/uncertainty/measured.ipynb #40bbfd59
 UNDETERMINED = (
-    "The design is incomplete and does not determine this figure: the value takes the "
+    "The design is incomplete and does not determine this statistic: the value takes the "
     "unmeasured part as zero and can be far off."
 )
+_CALIBRATION_DRAWS = 200  # at most; they give that share of an error bar to 5%
+
+
+def _calibration_error(linear: LinearInversion, gradient: Array, physical: Array) -> float:
+    """A calibration enters through the design matrix, so it has no scores."""
+    if not linear.calibrations:
+        return 0.0
+    noisy = from_linear(linear, physical, len(linear.runs) - len(linear.calibrations))
+    count, rng = min(noisy.sources, _CALIBRATION_DRAWS), np.random.default_rng(0)
+    odd, _ = antithetic_samples(noisy, lambda stack: inner(gradient, stack), count, rng, 1e-4)
+    return float(np.sqrt(np.mean(odd**2)))
 
 
 def linear_statistic(
@@ -135,17 +308,17 @@ def linear_statistic(
 ) -> Measured:
     """<weights, X> for the linear estimate X, over the trace of X if `given_success`."""
 
-    def figure(stack: Array) -> float:
+    def statistic(stack: Array) -> float:
         return inner(weights, stack) / (total_trace(stack) if given_success else 1)
 
-    value, gradient = figure(linear.stack), weights
+    value, gradient = statistic(linear.stack), weights
     if given_success:
         gradient = (weights - value * np.eye(weights.shape[-1])) / total_trace(linear.stack)
-    systematic = max((abs(figure(stack) - value) for stack in linear.extremes()), default=None)
+    systematic = max((abs(statistic(stack) - value) for stack in linear.extremes()), default=None)
     note = linear.unknown_width if linear.design.solver.determines(gradient) else UNDETERMINED
     if note:
         return Measured(value, None, note, systematic=systematic)
-    stderr = linear.stderr(gradient, physical)
-    return Measured(
-        value, stderr, systematic=systematic, _margins=_margins(linear, gradient, stderr)
-    )
+    calibration = _calibration_error(linear, gradient, physical)
+    stderr = hypot(linear.stderr(gradient, physical), calibration)
+    margins = _margins(linear, gradient, physical, calibration)
+    return Measured(value, stderr, systematic=systematic, margins=margins)

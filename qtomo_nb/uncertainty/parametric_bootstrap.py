@@ -6,7 +6,6 @@
 __all__ = ['plug_in_models', 'rerun']
 
 # %% ../../nbs/uncertainty/parametric_bootstrap.ipynb #d93ae897
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -19,7 +18,7 @@ from ..projection.cba import rescale
 from ..projection.sets.lossy_cba import hold_trace, rescale_lossy
 from ..support.linalg import Array, gram
 from ..support.threads import eigh_stack
-from ..support.warnings_and_limits import ConvergenceWarning
+from ..support.warnings_and_limits import collect_warnings
 
 # %% ../../nbs/uncertainty/parametric_bootstrap.ipynb #93e71297
 _FALL = 2.0  # of the log-likelihood
@@ -50,7 +49,7 @@ def _first_rejected(linear: LinearInversion, start: Array, path: Iterable[Array]
 
 def _likeliest(linear: LinearInversion, start: Array) -> Array:
     model, law = linear.design.model, linear.design.law
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+    with collect_warnings():
         best = maximise_likelihood(
             model, law, linear.constraint, start=start, max_iter=_CLIMB, progress=False
         )
