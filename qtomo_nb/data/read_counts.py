@@ -15,16 +15,16 @@ from typing import Any
 import numpy as np
 
 from .coded_columns import Cells, locate
-from .counts import Counts, take_rows
+from .counts import Counts, join_parts, take_rows
 from .formats.detect import load_table
-from .formats.header_names import HINTED, claims, plain, unit_kind
+from .formats.header_names import HINTED, claims, in_seconds, plain, unit_kind, words
 from .formats.table import Table, cell_text, is_blank, table_from_frame
 from .interpret.exposure import LONGEST_WINDOW
 from .interpret.label_columns import ROLES, VALUE_ROLES, Layout, find_layout
 from .interpret.label_rows import label_rows, outputs_are_states
 from .interpret.normalise_labels import Rows
 from .interpret.repeats import check_agreement, find_runs
-from .interpret.row_filter import Remarks, matching
+from .interpret.row_filter import Remarks, find_column, matching
 from .interpret.totals import assemble, settle_totals
 from .interpret.units import quantify
 from .interpret.value_column import choose_values
@@ -242,6 +242,34 @@ def _is_qiskit(source: Any) -> bool:
     return any(kind.__module__.startswith("qiskit") for kind in type(source).__mro__)
 
 
+_SWEEPS = {
+    "depth": ("repeated", "length sequencelength repetition rep repeat ngate numgate"),
+    "delay": ("delayed", "wait waittime delaytime idle idletime tau"),
+}
+
+
+def _read_sweep(
+    table: Table, options: _Options, notes: list[str], named: Mapping[str, Any]
+) -> tuple[Counts, list[str]]:
+    """The counts, with their depths or delays kept apart."""
+    for role, (kind, others) in _SWEEPS.items():
+        names = [role, *(others.split() if options.kind == kind else ())]
+        found = [i for i, name in enumerate(table.header) if plain(name) in names]
+        found = [find_column(table, named[role], "columns=")] if role in named else found
+        if len(found) != 1 and options.kind == kind:
+            raise ValueError(f"Name the column of {role}s with columns={{{role!r}: ...}}.")
+        if len(found) != 1 or table.header[found[0]] in options.where:
+            continue
+        name, parts, said = table.header[found[0]], {}, []
+        for label in table.columns[found[0]].labels:
+            own = replace(options, where={**options.where, name: label})
+            parts[float(label)], warnings = _read_table(table, own, list(notes), _is_ours(table))
+            said += warnings
+        unit = words(name)[-1] if in_seconds(name) else ""
+        return join_parts(parts, role, unit), list(dict.fromkeys(said))
+    return _read_table(table, options, notes, _is_ours(table))
+
+
 def read_for(
     source: Any,
     kind: str | None,
@@ -252,6 +280,10 @@ def read_for(
     **choices: Any,
 ) -> Counts:
     """`read_counts` for a fit of a "process", "detector", "state" or "instrument"."""
+    given = choices.get("columns")
+    sweeps = {role: given[role] for role in _SWEEPS if isinstance(given, Mapping) and role in given}
+    if sweeps and given:
+        choices["columns"] = {role: given[role] for role in given if role not in sweeps}
     options = _options(kind, **choices)
     if settings is not None or _is_qiskit(source):
         # That reverses Qiskit's bits itself.
@@ -265,7 +297,7 @@ def read_for(
         counts = _reread(other if other and swap else source, options)
     else:
         table, notes = load_table(source, sheet, encoding, _names(options))
-        counts, warnings = _read_table(table, options, notes, _is_ours(table))
+        counts, warnings = _read_sweep(table, options, notes, sweeps)
         herald = {name: options.where[name] for name in options.where.keys() & {"herald"}}
         counts = _pick(counts, herald, options.little)
         for message in warnings:
