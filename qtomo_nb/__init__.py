@@ -22,6 +22,7 @@ from qtomo_nb.quantum.metrics.fidelity import average_gate_fidelity, fidelity, t
 from qtomo_nb.quantum.metrics.nearest_unitary import nearest_unitary
 from qtomo_nb.quantum.metrics.properties import concurrence, purity, success_probability, unitarity
 from qtomo_nb.quantum.objects.channels import Channel
+from qtomo_nb.quantum.objects.lindbladian import Lindbladian
 from qtomo_nb.quantum.objects.povms import POVM
 from qtomo_nb.quantum.objects.states import State
 from qtomo_nb.quantum.objects.to_libraries import to_cirq, to_qiskit, to_qutip
@@ -58,6 +59,7 @@ __all__ = [
     "Fit",
     "GoodnessOfFit",
     "HIPOptions",
+    "Lindbladian",
     "Measured",
     "Plan",
     "Projection",
