@@ -14,7 +14,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..data.counts import CLICK, Counts
+from ..data.counts import CLICK, Counts, pool_rows
+from ..data.parts import DELAY, DEPTH
 from ..model.born.design_matrix import Model, all_choices
 from ..model.born.operators import Alphabet, Kind, Operators, Vocabulary, join_tokens
 from ..model.born.spam import build_model, outcome_labels, read_spam, require_room
@@ -85,12 +86,29 @@ class Settings:
     measured: Menu
     pairs: Array
     is_built_in: bool  # whether the labels have their usual meanings
+    depths: Array | None = None
+    delays: Array | None = None
+    delay_unit: str = ""
 
     def __len__(self) -> int:
         return len(self.pairs)
 
     def take(self, rows: Array) -> Self:
-        return replace(self, pairs=self.pairs[rows])
+        own: dict[str, Any] = {f"{name}s": values[rows] for name, values in self.keys.items()}
+        return replace(self, pairs=self.pairs[rows], **own)
+
+    def swept(self, depths: Any = None, delays: Any = None) -> Self:
+        """All of the settings at the first depth or delay, then at the second, and so on."""
+        name, values = ("delays", delays) if depths is None else ("depths", depths)
+        column = np.repeat(np.asarray(values, float if depths is None else np.int64), len(self))
+        own: dict[str, Any] = {name: column}
+        return replace(self, pairs=np.tile(self.pairs, (len(values), 1)), **own)
+
+    @property
+    def keys(self) -> dict[str, Array]:
+        """The depth or the delay of each setting, if it has one."""
+        both = {DEPTH: self.depths, DELAY: self.delays}
+        return {name: values for name, values in both.items() if values is not None}
 
     @property
     def sizes(self) -> tuple[int | None, ...]:
@@ -98,10 +116,11 @@ class Settings:
         sides = self.prepared.alphabets, self.measured.alphabets
         return tuple(prod(a.operators.shape[-1] for a in side) if side else None for side in sides)
 
-    def columns(self) -> dict[str, list[str]]:
-        """The preparation and the measurement of each setting, where there is one."""
+    def columns(self) -> dict[str, list[Any]]:
+        """The depth or delay, the preparation and the measurement of each setting, as headed."""
+        unit = f" ({self.delay_unit})" if self.delays is not None and self.delay_unit else ""
         sides = zip(("preparation", "measurement"), (self.prepared, self.measured), strict=True)
-        return {
+        return {name + unit: values.tolist() for name, values in self.keys.items()} | {
             name: [menu.labels[index] for index in self.pairs[:, side]]
             for side, (name, menu) in enumerate(sides)
             if menu.labels
@@ -128,7 +147,7 @@ class Settings:
         """The counts of `values` and `shots`, which have one row for each setting."""
         branches = len(heralds or [""])
         rows = self.pairs.repeat(branches, axis=0)
-        return Counts(
+        counts = Counts(
             self.prepared.labels,
             self.measured.labels,
             outcomes,
@@ -139,6 +158,8 @@ class Settings:
             shots=None if shots is None else shots.repeat(branches),
             **fields,
         )
+        keys = {name: column.repeat(branches) for name, column in self.keys.items()}
+        return pool_rows(counts, keys, {DELAY: self.delay_unit}) if keys else counts
 
 
 def heralds_of(device: QuantumObject) -> tuple[str, ...] | None:

@@ -155,3 +155,11 @@ def test_a_transpiled_circuit_is_the_circuit_that_it_was_made_from(width, layout
     compiled = transpile(circuit, coupling_map=line, initial_layout=layout, **options)
     same(Channel(compiled), Channel(circuit))
     assert_allclose(qtomo.State(compiled), qtomo.State(circuit), atol=1e-12)
+
+
+def test_a_lindbladian_becomes_its_liouvillian():
+    hamiltonian, jump = qutip.rand_herm([2, 3], seed=0), qutip.rand_unitary([2, 3], seed=1)
+    ours = qtomo.Lindbladian.from_operators(hamiltonian, [jump * hamiltonian])
+    assert qtomo.to_qutip(ours) == qutip.liouvillian(hamiltonian, [jump * hamiltonian])
+    with pytest.raises(ValueError, match="not a Lindbladian"):
+        qtomo.to_qiskit(ours)

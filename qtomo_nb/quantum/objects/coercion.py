@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .base import TYPED_PRECISION
+from .base import TYPED_PRECISION, Frozen, refuse_other_kinds
 from qtomo_nb.quantum.objects.channels import (
     Channel,
     as_channel,
@@ -61,7 +61,7 @@ QuantumObject = Channel | POVM | State | Instrument
 
 def is_bare_matrix(obj: Any) -> bool:
     """Whether `obj` is a matrix that does not say if it is a state or a channel."""
-    if isinstance(obj, QuantumObject) or library_of(obj) or is_instrument(obj):
+    if isinstance(obj, Frozen) or library_of(obj) or is_instrument(obj):
         return False
     array = complex_array(plain(obj), "The object")
     return array.ndim == 2 and not is_ket(array)
@@ -71,6 +71,7 @@ def as_object(obj: Any) -> QuantumObject:
     """Anything whose kind is evident. A bare matrix could be a state or a channel."""
     if isinstance(obj, QuantumObject):
         return obj
+    refuse_other_kinds(obj, "a channel, a measurement or a state")
     if is_instrument(obj):
         return as_instrument(obj)
     if foreign := read_foreign(obj):

@@ -11,15 +11,16 @@ from typing import Any
 from .coercion import POVM, Channel, Instrument, as_channel, as_object
 from .conventions import export_choi, reverse_factors
 from .from_libraries import EXPORTED
+from .lindbladian import Lindbladian
 from ...support.linalg import Array
 
 # %% ../../../nbs/quantum/objects/to_libraries.ipynb #30c189eb
 def to_qutip(obj: Any) -> Any:
-    """A channel, measurement or state as a QuTiP object.
+    """A channel, measurement or state as a QuTiP object, or a Lindbladian as its Liouvillian.
 
     Parameters
     ----------
-    obj : Channel, POVM, State, or a tuple of Channels
+    obj : Channel, POVM, State, Lindbladian, or a tuple of Channels
         Or a Qiskit or Cirq object.
 
     Returns
@@ -36,6 +37,8 @@ def to_qutip(obj: Any) -> Any:
     """
     from qutip import Qobj
 
+    if isinstance(obj, Lindbladian):
+        return Qobj(obj.superoperator(), dims=[[list(obj.subsystems)] * 2] * 2, superrep="super")
     ours = as_object(obj)
     if isinstance(ours, Instrument):
         return [to_qutip(part) for part in ours]
