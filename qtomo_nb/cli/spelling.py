@@ -14,7 +14,7 @@ _KEYWORDS = (
     "incident|lossy|where|window|estimator|rank|levels|smoothing"
 )
 _SPELLINGS = {
-    r" \(--[a-z-]+\)": "",  # some messages give both spellings
+    r" \(--[a-z][^()]*\)": "",  # some messages give both spellings
     r"Channel\.from_choi\(array, convention=\.\.\.[^)]*\)+": "qtomo project --convention",
     r"Channel\.from_choi\((\d+) \* array[^)]*\)+": r"qtomo project --convention on \1 times it",
     r"use Channel\(array\)": "leave out --convention",

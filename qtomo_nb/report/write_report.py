@@ -9,7 +9,6 @@ __all__ = ['FIT_FILES', 'as_json', 'as_npy', 'spare_inputs', 'summarise_against'
 import io
 import json
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -24,7 +23,7 @@ from ..quantum.targets.rotation_gates import is_rotation
 from .html import render_report
 from .summary import Summary, summarise_fit
 from ..support.files import StrPath, user_path, write_files
-from ..support.warnings_and_limits import warn
+from ..support.warnings_and_limits import collect_warnings
 from ..tomography.fit import Fit
 
 # %% ../../nbs/report/write_report.ipynb #d760fb12
@@ -124,12 +123,8 @@ def write_report(fit: Fit, folder: StrPath, *, target: Any = None) -> Path:
         raise ValueError(f"folder must be a folder, since three files are written, not {folder}.")
     if isinstance(target, str | os.PathLike):
         spare_inputs("folder", [folder / name for name in FIT_FILES], [target])
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+    with collect_warnings(pass_on=True) as caught:
         summary, ideal = summarise_against(fit, "", target)
-    raised = {str(warning.message): warning.category for warning in caught}
-    for message, category in raised.items():
-        warn(message, category)
-    summary |= {"warnings": list(raised), "command": None}
+    summary |= {"warnings": list(dict.fromkeys(map(str, caught))), "command": None}
     write_files(fit_files(folder, fit, summary, ideal))
     return folder / FIT_FILES[-1]

@@ -74,7 +74,7 @@ def test_the_example_leads_with_an_error_bar_that_covers_the_truth(capsys):
     printed = capsys.readouterr()
     *name, value, sign, error = printed.out.splitlines()[0].split()
     truth = 0.98 * np.cos(0.06) ** 2 + 0.02 / 16
-    assert (name, sign, printed.err) == (["Fidelity", "to", "cnot"], "±", "")
+    assert (name, sign, printed.err) == (["Process", "fidelity", "to", "cnot"], "±", "")
     assert abs(float(value) - truth) < 3 * float(error) < 0.003
     for fact in "324,000 shots", "Least eigenvalue", "moved by", "error bound", "R is |+i>":
         assert fact in printed.out
@@ -120,7 +120,7 @@ def assert_keeps(new, old):
 def test_format_version_1_is_still_what_is_written(run):
     stored = json.loads((ROOT / "tests" / "data" / "summary_v1.json").read_text())
     summary = run("fit", EXAMPLE, "--target", "cnot", "--bootstrap", 5)
-    assert as_text(stored).startswith("Fidelity to cnot")
+    assert as_text(stored).startswith("Process fidelity to cnot")
     assert summary["format_version"] == stored["format_version"] == 1
     for name in "purity", "fidelity":  # these depend on NumPy's random numbers
         new, old = (s["bootstrap"].pop(name) for s in (summary, stored))

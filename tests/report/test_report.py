@@ -80,7 +80,7 @@ def simulated(obj, **options):
 def lossy():
     filter_ = qtomo.Channel.from_kraus([qtomo.gate("h") @ np.diag([0.9, 0.7])])
     fit = qtomo.process_tomography(simulated(filter_, lossy=True), lossy=True)
-    return fit, "h", ["Given success", "Success probability"]
+    return fit, "h", ["Process fidelity given success", "Success probability"]
 
 
 def instrument():
@@ -94,7 +94,7 @@ def instrument():
 def reference():
     readout = [[0.98, 0.07], [0.02, 0.93]]
     gate_, empty = (simulated(noisy(u), readout=readout) for u in (qtomo.gate("sy"), np.eye(2)))
-    return qtomo.process_tomography(gate_, reference=empty), "sy", ["that cannot be measured"]
+    return qtomo.process_tomography(gate_, reference=empty), "sy", ["(systematic)", "corrected for SPAM errors"]
 
 
 def projectors():
@@ -128,7 +128,7 @@ def test_each_kind_of_fit_gets_a_page_that_fits_a_phone(browser, tmp_path, kind)
     text = page.inner_text("body")
     assert all(words in text for words in expected) and "None" not in text
     for finding in summary["diagnosis"]["findings"]:
-        assert text.index(finding["text"]) < text.index("The estimate")
+        assert text.index(finding["text"]) < text.index("The physical estimate\n")
     assert page.locator(".budget tr").count() == len(summary["diagnosis"]["budget"])
 
 

@@ -121,7 +121,7 @@ def plot_residuals(fit: Fit, *, ax: Any = None) -> Any:
     if not isinstance(fit, Fit):
         raise ValueError(f"Residuals need a Fit, not a {type(fit).__name__}.")
     residuals = fit.residuals()
-    settings = np.indices(residuals.shape)[0] // len(fit.counts.heralds or [""])
+    settings = np.indices(residuals.shape)[0] // fit._estimator.linear.design.branches
     is_scaled = not fit._estimator.linear.design.law.unknown_width
     ax = axes_or_new(ax, _SIZE)
     if is_scaled:
