@@ -6,7 +6,9 @@
 __all__ = ['as_options', 'as_ascii']
 
 # %% ../../nbs/cli/spelling.ipynb #81316418
+import ast
 import re
+import shlex
 
 # %% ../../nbs/cli/spelling.ipynb #6b1567fd
 _KEYWORDS = (
@@ -21,7 +23,6 @@ _SPELLINGS = {
     r"\bdims=\(d_in, d_out\)": "--dims D_IN D_OUT",
     r"\ballow_incomplete=True": "--allow-incomplete",
     r"\b(ancilla|lossy)=True": r"--\1",
-    r"""\b(column|where)s?=\{['"]([^'"]+)['"]: ['"]?([^'"}]*)['"]?\}""": r"--\1 \2=\3",
     r"\bbit_order='(\w+)'": r"--bit-order \1",
     r"\breadout=(\[\[\[[\d\s,\[\]]*\]\]\])": r"one --readout file for each matrix of \1",
     r"\breadout=(\[\[[\d\s,\[\]]*\]\])": r"--readout and a file that holds \1",
@@ -30,6 +31,7 @@ _SPELLINGS = {
 }
 
 
+_PAIRS = re.compile(r"\b(column|where)s?=(\{[^{}]+\})")
 _OPERATORS = re.compile(r"""\b(states|measurements)=(\[\{["}].*?\}\]|\{".*?\})""")
 
 
@@ -39,9 +41,20 @@ def _as_json_option(found: re.Match[str]) -> str:
     return f"--{found[1]} '{text}'"
 
 
+def _as_pair_options(found: re.Match[str]) -> str:
+    """A dictionary as one option for each entry, quoted for the shell."""
+    try:
+        pairs = ast.literal_eval(found[2]).items()
+    except (ValueError, SyntaxError, AttributeError, TypeError):  # it shows a form, not values
+        return f"--{found[1]} " + re.sub(r"""[{}'"]""", "", found[2]).replace(": ", "=")
+    listed = ((k, v if isinstance(v, list) else [] if v is None else [v]) for k, v in pairs)
+    words = (f"{key}={','.join(map(str, values))}" for key, values in listed)
+    return " ".join(f"--{found[1]} {shlex.quote(word)}" for word in words)
+
+
 def as_options(message: str) -> str:
     """`message` with each keyword argument spelled as its option."""
-    message = _OPERATORS.sub(_as_json_option, message)
+    message = _PAIRS.sub(_as_pair_options, _OPERATORS.sub(_as_json_option, message))
     for pattern, option in _SPELLINGS.items():
         message = re.sub(pattern, option, message)
     return re.sub(

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .headlines import fidelity_name
-from .number_format import count, size, systematic_part, with_error
+from .number_format import count, size, span, systematic_part, with_error
 from .summary import Summary
 
 # %% ../../nbs/report/details.ipynb #9adff861
@@ -28,7 +28,9 @@ _CORRECTED = {
 
 
 def quoted(figure: Summary) -> str:
-    """A value with its errors."""
+    """A value with its errors, or with its interval where ± would mislead."""
+    if interval := figure.get("interval"):
+        return f"{span(*interval)} (95%)" + systematic_part(figure["systematic"])
     return with_error(figure["value"], figure["stderr"]) + systematic_part(figure["systematic"])
 
 
@@ -61,7 +63,7 @@ def _physical(summary: Summary) -> Iterator[Quantity]:
     yield from (Quantity(name, f"{value:z.4f}", _PHYSICAL) for name, value in values.items())
     for key, name in ("fidelity", fidelity_name(summary)), ("purity", "Purity"):
         if (bootstrap := summary.get("bootstrap")) and bootstrap[key]:
-            interval = "{:z.4f} to {:z.4f}".format(*bootstrap[key]["interval"])
+            interval = span(*bootstrap[key]["interval"])
             source = f"bootstrap of {bootstrap['samples']:,} resamples"
             yield Quantity(f"{name}, 95% interval", interval, source)
 

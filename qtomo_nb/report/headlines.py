@@ -10,7 +10,7 @@ __all__ = ['TOMOGRAPHY', 'Headline', 'label_errors', 'fails_fit_test', 'doubt', 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .number_format import count, systematic_part, with_error
+from .number_format import count, span, systematic_part, with_error
 from .summary import Summary
 from ..uncertainty.goodness_of_fit import REJECTION_LEVEL
 
@@ -63,8 +63,9 @@ _FIDELITIES = {
 _BEYOND_CHANCE = 3  # standard errors
 
 
-def fidelity_name(summary: Summary) -> str:
-    return _FIDELITIES[summary["kind"]][0] + " given success" * bool(summary.get("success"))
+def fidelity_name(summary: Summary, target: str = "") -> str:
+    given = ", given success" * bool(summary.get("success"))
+    return _FIDELITIES[summary["kind"]][0] + f" to {target}" * bool(target) + given
 
 
 def _leading(summary: Summary) -> Summary | None:
@@ -86,7 +87,7 @@ def _error_bar(figure: Summary) -> str:
 def _fidelity(summary: Summary, found: Summary) -> Headline:
     remark, doubted = _error_bar(found), doubt(summary)
     if interval := found.get("interval"):
-        remark += " The 95% interval is {:z.5f} to {:z.5f}.".format(*interval)
+        remark += f" The 95% interval is {span(*interval)}."
     remark += " No target was given." * (not summary["fidelity"])
     if found["value"] > 1 + 1e-9 and found["stderr"]:
         if found["value"] < 1 + _BEYOND_CHANCE * found["stderr"] + (found.get("systematic") or 0):
@@ -98,8 +99,7 @@ def _fidelity(summary: Summary, found: Summary) -> Headline:
             doubted = "Do not quote it: it is further above 1 than its errors explain."
     if summary["missing_parameters"] and found["stderr"] is None:
         doubted = doubted or "Do not quote it: the settings do not determine it."
-    name = f"{fidelity_name(summary)} to {found['target']}"
-    return headline(name, found["value"], found, remark, doubted)
+    return headline(fidelity_name(summary, found["target"]), found["value"], found, remark, doubted)
 
 # %% ../../nbs/report/headlines.ipynb #7ec8b614
 _COUNTER_FIGURES = {
@@ -156,16 +156,16 @@ def _spam(summary: Summary) -> str:
 
 
 def sentence(summary: Summary) -> str:
-    """The headline as a paper would state it. Empty if it has no error bar, or must not be quoted."""
+    """The headline as a paper would state it. Empty if it is not fit to be quoted."""
     found = None if summary.get("counter") else _leading(summary)
     if not found or found["stderr"] is None or "Do not quote" in _fidelity(summary, found).remark:
         return ""
     value = with_error(found["value"], found["stderr"]) + systematic_part(found.get("systematic"))
+    name = fidelity_name(summary, found["target"]) + "," * bool(summary.get("success"))
     return (
         f"{TOMOGRAPHY[summary['kind']]} tomography by linear inversion of "
-        f"{amount_of_data(summary['data'])} gives "
-        f"{'an' if summary['kind'] == 'instrument' else 'a'} {fidelity_name(summary).lower()} to "
-        f"{found['target']} of {value}, {_spam(summary)}. The statistical error is one standard "
+        f"{amount_of_data(summary['data'])} gives a{'n' * name.startswith('I')} {name[0].lower()}"
+        f"{name[1:]} of {value}, {_spam(summary)}. The statistical error is one standard "
         "error."
         + " The data fail a χ² test, and that error does not allow for it."
         * fails_fit_test(summary)
@@ -173,6 +173,10 @@ def sentence(summary: Summary) -> str:
 
 # %% ../../nbs/report/headlines.ipynb #9691af6a
 _MUCH_WORSE = 1.5
+_BETTER = {  # as Python spells it, and as the command line does
+    "projection": ("estimator='shrinkage'", "--estimator shrinkage"),
+    "shrinkage": ("estimator='mle' with rank='auto'", "--estimator mle --rank auto"),
+}
 
 
 def saved_matrix(summary: Summary) -> str:
@@ -187,15 +191,13 @@ def saved_matrix(summary: Summary) -> str:
         return ""
     resolved = leading > found["stderr"]
     compared = f"{saved / leading:.1f} times" if resolved else "well above"
-    better = {
-        "projection": " For a better one, use estimator='shrinkage'.",
-        "shrinkage": " For a better one, use estimator='mle' with rank='auto'."
-        * (not summary.get("reference")),
-    }
+    better = _BETTER.get(summary["estimator"])
+    advice = f" For a better one, use {better[bool(summary.get('command'))]}." if better else ""
+    advice *= summary["estimator"] == "projection" or not summary.get("reference")
     return (
         f"The physical estimate, which estimate.npy holds, has an infidelity of {saved:.2g}, "
         f"{compared} that of the headline. Making a matrix physical biases it, so that matrix "
-        f"looks worse than the device is.{better.get(summary['estimator'], '')}"
+        f"looks worse than the device is.{advice}"
     )
 
 # %% ../../nbs/report/headlines.ipynb #8625b368

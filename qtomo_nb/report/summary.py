@@ -148,7 +148,10 @@ def _number(value: Any) -> float | None:
 def summarise_measured(figure: Measured | None) -> Summary | None:
     if figure is None:
         return None
-    return {name: _number(getattr(figure, name)) for name in ("value", "stderr", "systematic")}
+    found = {name: _number(getattr(figure, name)) for name in ("value", "stderr", "systematic")}
+    skewed = found["stderr"] is not None and not figure.is_normal
+    interval = list(map(_number, figure.interval())) if skewed else [None]
+    return {**found, "interval": None if None in interval else interval, "note": figure.note}
 
 
 def _line(line: Finding) -> Summary:

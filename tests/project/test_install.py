@@ -29,6 +29,14 @@ def run(*command, cwd=None, python_path=""):
     return result.stdout
 
 
+def install(python, *arguments):
+    """With uv, which takes seconds. It does not read pip's choice of index, so pip stands by."""
+    try:
+        run(sys.executable, "-m", "uv", "pip", "install", "--python", python, *arguments)
+    except AssertionError:
+        run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", *arguments)
+
+
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory, copy_project):
     """An empty virtual environment, beside a git repository of the sources as they are now."""
@@ -38,14 +46,14 @@ def folder(tmp_path_factory, copy_project):
     run("git", "add", ".", cwd=project)
     identity = "-c", "user.name=Test", "-c", "user.email=test@example.org"
     run("git", *identity, "commit", "--no-gpg-sign", "-m", "Test", cwd=project)
-    run(sys.executable, "-m", "venv", folder / "venv")
+    run(sys.executable, "-m", "venv", "--without-pip", folder / "venv")
     return folder
 
 
 @pytest.fixture(scope="module")
 def wheel(folder):
     """Built from the source archive, which is thereby tested too."""
-    run(sys.executable, "-m", "build", "--outdir", folder / "dist", folder / "project")
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder / "dist", folder / "project")
     (wheel,) = (folder / "dist").glob("*.whl")
     return wheel
 
@@ -53,7 +61,7 @@ def wheel(folder):
 @pytest.fixture(scope="module")
 def installed(wheel, folder):
     """A folder with the wheel alone, to use beside the Jupyter and Qiskit of this environment."""
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", folder / "alone", wheel)
+    install(sys.executable, "--no-deps", "--target", folder / "alone", wheel)
     return folder / "alone"
 
 
@@ -62,9 +70,9 @@ def programs(request, folder, wheel):
     """The programs of the empty environment, once the package is installed in it."""
     source = wheel if request.param == "wheel" else f"git+{(folder / 'project').as_uri()}"
     programs = folder / "venv/bin"
-    run(programs / "pip", "install", "--no-compile", source)
+    install(programs / "python", source)
     yield programs
-    run(programs / "pip", "uninstall", "--yes", "qtomo_nb")
+    run(sys.executable, "-m", "uv", "pip", "uninstall", "--python", programs / "python", "qtomo_nb")
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -123,14 +131,13 @@ def test_project_a_noisy_choi_matrix(programs, tmp_path):
 
 def test_every_module_imports_without_the_development_tools(programs, tmp_path):
     script = (
-        "import importlib, importlib.resources, importlib.util, pkgutil, qtomo_nb\n"
-        "assert not any(map(importlib.util.find_spec, ['nbdev', 'fastcore', 'qiskit']))\n"
+        "import importlib.metadata, importlib.resources, importlib.util, pkgutil, qtomo_nb\n"
+        "assert not any(map(importlib.util.find_spec, ['nbdev', 'fastcore', 'qiskit', 'cirq']))\n"
         "assert (importlib.resources.files(qtomo_nb) / 'py.typed').is_file()\n"
         "for module in pkgutil.walk_packages(qtomo_nb.__path__, 'qtomo_nb.'):\n"
         "    if not module.name.endswith('__main__'):\n"
         "        importlib.import_module(module.name)\n"
-        "print(qtomo_nb.__version__, qtomo_nb.__file__)"
+        "assert importlib.metadata.version('qtomo_nb') == qtomo_nb.__version__\n"
+        "print(qtomo_nb.__file__)"
     )
-    version, path = run(programs / "python", "-c", script, cwd=tmp_path).split(maxsplit=1)
-    assert f"Version: {version}\n" in run(programs / "pip", "show", "qtomo_nb")
-    assert "site-packages" in path
+    assert "site-packages" in run(programs / "python", "-c", script, cwd=tmp_path)

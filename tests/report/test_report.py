@@ -80,7 +80,7 @@ def simulated(obj, **options):
 def lossy():
     filter_ = qtomo.Channel.from_kraus([qtomo.gate("h") @ np.diag([0.9, 0.7])])
     fit = qtomo.process_tomography(simulated(filter_, lossy=True), lossy=True)
-    return fit, "h", ["Process fidelity given success", "Success probability"]
+    return fit, "h", ["Process fidelity to h, given success", "Success probability"]
 
 
 def instrument():

@@ -67,7 +67,7 @@ def add_rows(counts: Counts, group: Array, branches: Array, heralds: int) -> Cou
     changes = {name: array.reshape(-1, *array.shape[2:]) for name, array in sums.items()}
     if counts.heralds is not None:
         changes |= {"heralds": counts.heralds, "branches": np.tile(range(heralds), len(first))}
-    return replace(take_rows(counts, first.repeat(heralds)), _repeats=None, **changes)
+    return replace(take_rows(counts, first.repeat(heralds)), **changes)
 
 
 def merge_equal(counts: Counts, choices: Array) -> tuple[Counts, Array]:
@@ -152,7 +152,7 @@ def spread_outcomes(counts: Counts, outcomes: tuple[str, ...], columns: list[int
         np.add.at(result.T, np.take(columns, kept), table.T[kept])
         return result
 
-    changes: dict[str, Any] = {"values": moved(counts.values), "_repeats": None}
+    changes: dict[str, Any] = {"values": moved(counts.values)}
     if counts.accidentals is not None:
         changes["accidentals"] = moved(counts.accidentals)
     if counts.stderr is not None:
@@ -162,13 +162,10 @@ def spread_outcomes(counts: Counts, outcomes: tuple[str, ...], columns: list[int
         changes["time"] = np.where(
             np.isin(range(len(outcomes)), columns), moved(counts.time), longest
         )
-    if _LOST in columns and counts.shots is None and counts._total is None:
+    if _LOST in columns and counts.shots is None and counts.scale.total is None:
         if counts.intensities:
-            changes |= {
-                "values": changes["values"] / setting_totals(counts)[:, None],
-                "_total": 1.0,
-            }
-            changes["_relative"] = True
+            changes["values"] /= setting_totals(counts)[:, None]
+            changes["scale"] = replace(counts.scale, relative=True, total=1.0)
         else:
             changes["shots"] = setting_totals(counts)
     return replace(counts, outcomes=outcomes, **changes)

@@ -147,9 +147,9 @@ def choose_noise(
     unknown = NO_SHOT_NOISE * (counts.intensities or not counted)
 
     if incident is not None:
-        law = Poisson(values, _exposure(time, counts._runs, incident))
+        law = Poisson(values, _exposure(time, counts.listings, incident))
     elif model.fixed == "nothing":
-        trials = np.full((rows, 1), counts._total) if shots is None else shots
+        trials = np.full((rows, 1), counts.scale.total) if shots is None else shots
         if not is_gaussian and background is None:
             # Rounding can leave stored probabilities a little over their total.
             trials = np.maximum(trials, values.sum(axis=1, keepdims=True))

@@ -63,7 +63,7 @@ def _with_identity(counts: Counts, pauli: bool) -> Counts:
     settings, values = longer.settings.copy(), longer.values.copy()
     settings[:, 1] = np.r_[measured, np.full(len(first), labels.index(identity))]
     values[len(prepared) :] = 1
-    return replace(longer, measurements=labels, settings=settings, values=values, _repeats=None)
+    return replace(longer, measurements=labels, settings=settings, values=values)
 
 # %% ../../../nbs/model/design/design.ipynb #548a34f3
 @dataclass(frozen=True, eq=False)
@@ -145,7 +145,7 @@ def read_design(
     allow_incomplete: bool = False,
 ) -> Design:
     """Interpret `source`. `readout` holds the effects of each of its detectors."""
-    counts = declare_loss(source, lossy, incident)
+    counts = declare_loss(replace(source, parts=None), lossy, incident)
     counts = drop_settings(counts, _empty_rows(counts, lossy))
     if (record := Record.of(counts)) is AVERAGES:
         counts = _with_identity(counts, pauli=measurements is None)

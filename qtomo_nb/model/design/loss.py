@@ -24,7 +24,7 @@ from ...support.warnings_and_limits import warn
 # %% ../../../nbs/model/design/loss.ipynb #37e6f449
 def _weigh_runs(counts: Counts, incident: float | None) -> Counts:
     """A setting that was run twice received twice as much, and is not twice as transparent."""
-    if (runs := counts._runs) is None or runs.max() == 1:
+    if (runs := counts.listings) is None or runs.max() == 1:
         return counts
     if counts.time is None and np.ptp(runs):
         warn(
@@ -65,14 +65,16 @@ def declare_loss(counts: Counts, lossy: bool, incident: float | None) -> Counts:
     if not lossy:
         return counts
     counts = _weigh_runs(counts, incident)
-    if counts._remainder not in counts.outcomes:
+    if counts.scale.remainder not in counts.outcomes:
         return counts
     warn(
-        f"The outcome {counts._remainder!r} is never listed, so all that the others leave was "
+        f"The outcome {counts.scale.remainder!r} is never listed, so all that the others leave was "
         "taken as lost. If it does occur, list it, or drop lossy=True."
     )
-    listed = np.array(counts.outcomes) != counts._remainder
-    return replace(counts, values=counts.values * listed, _remainder=None, _repeats=None)
+    listed = np.array(counts.outcomes) != counts.scale.remainder
+    return replace(
+        counts, values=counts.values * listed, scale=replace(counts.scale, remainder=None)
+    )
 
 
 def what_is_fixed(
@@ -81,7 +83,7 @@ def what_is_fixed(
     """What a model of these counts may take for granted. See `Model.fixed`."""
     if not lossy:
         return "marginal"
-    if any(scale is not None for scale in (incident, counts.shots, counts._total)):
+    if any(scale is not None for scale in (incident, counts.shots, counts.scale.total)):
         return "nothing"
     warn(
         "Nothing says how many systems went in, so only ratios of success are known: the best "
@@ -109,7 +111,7 @@ def _totals_by_preparation(counts: Counts, law: NoiseModel) -> Array | None:
     rows = slice(None, None, rows_per_setting(counts))
     prepared, measured = (np.unique(c, return_inverse=True)[1] for c in counts.settings[rows].T)
     totals = law.values.sum(axis=1)
-    watched = counts._runs if counts.time is None else counts.time[:, 0]
+    watched = counts.listings if counts.time is None else counts.time[:, 0]
     rates = totals if watched is None else totals / watched[rows]
     rates = rates / _group_means(rates, measured)
     means, kinds = _group_means(rates, prepared), prepared.max() + 1
@@ -157,8 +159,8 @@ def check_totals(counts: Counts, model: Model, law: NoiseModel) -> None:
         if counts.shots is not None:
             slack = 0 if np.all(counts.values % 1 == 0) else _ROUNDED_SUM
             return _check_stated_totals(counts, counts.shots, slack)
-        if counts._total is not None:
-            return _check_stated_totals(counts, counts._total, _ROUNDED_SUM)
+        if counts.scale.total is not None:
+            return _check_stated_totals(counts, counts.scale.total, _ROUNDED_SUM)
     if not (model.effects and model.states):
         return
     if isinstance(law, RateModel) and law.tied < len(law.values):
