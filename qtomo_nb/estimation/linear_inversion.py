@@ -66,12 +66,12 @@ class LinearInversion:
 
     @property
     def lossy(self) -> bool:
-        return self.design.model.fixed != "marginal"
+        return self.design.lossy
 
     @property
     def relative(self) -> bool:
         """Whether only ratios of success are known, so that the best input is scaled to 1."""
-        return self.design.model.fixed == "trace"
+        return self.design.relative
 
     @cached_property
     def constraint(self) -> Constraint:

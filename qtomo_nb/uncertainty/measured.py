@@ -17,9 +17,11 @@ from typing import Any
 import numpy as np
 
 from ..estimation.linear_inversion import LinearInversion, total_trace
+from ..model.design.design import Design
 from ..model.design.least_squares import LeastSquares, conjugate_gradients
 from ..model.noise.noise_model import NoiseModel
 from ..support.linalg import Array, inner, norm
+from ..support.warnings_and_limits import warn
 from .noisy_estimate import antithetic_samples, from_linear, rare_events
 from .statistic import plain
 
@@ -84,6 +86,7 @@ class _Arithmetic:
     """Each operation gives `_mapped` its result, and its derivative by the value."""
 
     value: Any
+    stderr: Any
 
     def _mapped(self, value: Any, derivative: float) -> "Measured":
         raise NotImplementedError
@@ -109,10 +112,15 @@ class _Arithmetic:
         return self._mapped(self.value / _number(other), 1 / float(other))
 
     def __rtruediv__(self, other: float) -> "Measured":
-        return self._mapped(_number(other) / float(self), -float(other) / float(self) ** 2)
+        return _number(other) * self**-1
 
     def __pow__(self, power: float) -> "Measured":
         base, power = float(self), _number(power)
+        if abs(power - 1) * (self.stderr or 0) > abs(base) / 2:
+            warn(
+                "The error bar is too large beside the value to carry through a power or a "
+                "reciprocal. Transform the two ends of interval() instead."
+            )
         return self._mapped(pow(base, power), power * pow(base, power - 1))
 
     def __neg__(self) -> "Measured":
@@ -198,7 +206,7 @@ class Measured(_Arithmetic):
         return _describe(self, spec, spec.replace("+", "")) if spec else str(self)
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({_describe(self, '.6f', '.2g')})"
+        return f"{type(self).__name__}({_describe(self, 'z.6f', '.2g')})"
 
     def _repr_html_(self) -> str:
         return f"<span>{escape(_describe(self, *_digits(self)))}</span>"
@@ -224,7 +232,7 @@ def _digits(found: Measured) -> tuple[str, str]:
     """The formats of a value and of its errors."""
     if np.ndim(found.value) or not 1e-9 < (found.stderr or 0) < np.inf:
         return ".6g", ".2g"
-    spec = f".{max(1 - int(np.floor(np.log10(found.stderr))), 0)}f"
+    spec = f"z.{max(1 - int(np.floor(np.log10(found.stderr))), 0)}f"
     return spec, spec
 
 
@@ -259,8 +267,8 @@ def _weighted_scores(
     return weights @ model.apply(conjugate_gradients(normal, right, precondition, 1e-8))
 
 
-def _run_margins(solver: LeastSquares, law: NoiseModel, gradient: Array, fitted: Array) -> Margins:
-    scores, events = solver.scores(gradient), rare_events(law, solver.model.fixed != "marginal")
+def _run_margins(run: Design, solver: LeastSquares, gradient: Array, fitted: Array) -> Margins:
+    law, scores, events = run.law, solver.scores(gradient), rare_events(run)
     if not events.any():
         return Margins(law.stderr(scores, fitted))
 
@@ -281,7 +289,7 @@ def _run_margins(solver: LeastSquares, law: NoiseModel, gradient: Array, fitted:
 def _margins(linear: LinearInversion, gradient: Array, physical: Array, more: float) -> Margins:
     """Those of all runs together, with the further standard error `more`."""
     parts = zip(linear.runs, linear.gradients(gradient), linear.predictions(physical), strict=False)
-    runs = [_run_margins(solver, run.law, own, fitted) for run, (solver, own), fitted in parts]
+    runs = [_run_margins(run, solver, own, fitted) for run, (solver, own), fitted in parts]
     stderr, down, up, _, shift = np.transpose([list(vars(run).values()) for run in runs])
     return Margins(hypot(*stderr, more), down.max(), up.max(), shift=shift.sum())
 

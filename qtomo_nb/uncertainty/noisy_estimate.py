@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..estimation.linear_inversion import LinearInversion
-from ..model.noise.noise_model import NoiseModel
+from ..model.design.design import Design
 from ..support.linalg import Array, norm
 
 # %% ../../nbs/uncertainty/noisy_estimate.ipynb #671324b6
@@ -115,10 +115,11 @@ _RARE = 30  # counts; at more, allowing for further events lengthens an interval
 _MORE_EVENTS = 4  # z² of the 95% interval
 
 
-def rare_events(law: NoiseModel, lossy: bool) -> Array:
+def rare_events(run: Design) -> Array:
     """For each cell, the rare event that it could gain (positive) or lose (negative), or 0."""
+    law = run.law
     fullest = law.values == law.values.max(axis=1, keepdims=True)
-    signs = np.where(law.values < _RARE, 1.0, -1.0 * (fullest & lossy))
+    signs = np.where(law.values < _RARE, 1.0, -1.0 * (fullest & run.lossy))
     step = law.one_event().diagonal
     # Further events come with further shots, so each moves a frequency by 1/(N + z²).
     events: Array = signs * (step > 0) / (1 + _MORE_EVENTS * step)
@@ -126,7 +127,7 @@ def rare_events(law: NoiseModel, lossy: bool) -> Array:
 
 
 def _after_events(linear: LinearInversion, rng: np.random.Generator) -> Iterator[Array]:
-    events = [rare_events(run.law, run.model.fixed != "marginal") for run in linear.runs]
+    events = [rare_events(run) for run in linear.runs]
     cells = [np.flatnonzero(own) for own in events]
     runs = np.repeat(np.arange(len(cells)), [len(own) for own in cells])
     flat = np.concatenate(cells)
