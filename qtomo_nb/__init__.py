@@ -43,6 +43,7 @@ from qtomo_nb.support.warnings_and_limits import ConventionWarning, ConvergenceW
 from qtomo_nb.tomography.api import detector_tomography, process_tomography, state_tomography
 from qtomo_nb.tomography.fit import Fit
 from qtomo_nb.tomography.instruments import instrument_tomography
+from qtomo_nb.tomography.load_fit import load_fit
 from qtomo_nb.uncertainty.bootstrap import Bootstrap
 from qtomo_nb.uncertainty.goodness_of_fit import GoodnessOfFit
 from qtomo_nb.uncertainty.measured import Measured, UnbiasedFidelity
@@ -75,6 +76,7 @@ __all__ = [
     "fidelity",
     "gate",
     "instrument_tomography",
+    "load_fit",
     "nearest_unitary",
     "noisy_channel",
     "noisy_povm",
