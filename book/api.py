@@ -73,6 +73,7 @@ TASKS = {
     ),
     "warnings": Task("Warnings", "What the package warns of, by class.", "", "support"),
 }
+PAGE = "reference/api"
 ANCHOR = "qtomo."
 LINE_WIDTH = 80
 
@@ -117,7 +118,7 @@ def signature(name: str, item: Any) -> str:
 def prose(text: str) -> str:
     """Keep the signs in a docstring from being read as markup."""
     pieces = re.split(r"(`+[^`]+`+)", text)
-    pieces[::2] = [re.sub(r'([<|*_$^~"\[\]])', r"\\\1", piece) for piece in pieces[::2]]
+    pieces[::2] = [re.sub(r'([<|*_$^~@"\[\]])', r"\\\1", piece) for piece in pieces[::2]]
     return "".join(pieces)
 
 

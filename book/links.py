@@ -1,25 +1,24 @@
-"""Links that no notebook writes by hand: to the API's entries, and to the notebook itself."""
+"""Links in Markdown: from notebook to page, and from a public name in prose to its entry."""
 
-import json
-import os
+import posixpath
 import re
-import shutil
-from pathlib import Path
-
-from bs4 import BeautifulSoup
+from collections.abc import Callable
 
 from book.api import ANCHOR
 
 MENTION = re.compile(r"(?P<package>qtomo\.)?(?P<name>[\w.]+)(?P<call>\(.*\))?")
+CODE_BLOCK = re.compile(r"(^ *```.*?^ *```+ *$)", re.M | re.S)
+LINK_TEXT = r"\[(?P<text>(?:[^\[\]]|\[[^\[\]]*\])*)\]"
+LOCAL_LINK = re.compile(LINK_TEXT + r"\((?!#|\w+:)(?P<path>[^)#\s]+)(?P<anchor>#[^)\s]*)?\)")
+# A heading or a link is matched too, so that the code inside it is passed over.
+CODE_SPAN = re.compile(rf"^#+ .*$|{LINK_TEXT}\(|(?P<ticks>`+)(?P<code>[^`]+)(?P=ticks)", re.M)
 
 
-def api_entries(pages: dict[Path, BeautifulSoup]) -> dict[str, Path]:
-    """The page on which each public name, such as `Fit.bootstrap`, has its entry."""
-    return {
-        str(tag["id"]).removeprefix(ANCHOR): path
-        for path, page in pages.items()
-        for tag in page.select(f'[id^="{ANCHOR}"]')
-    }
+def in_prose(change: Callable[[str], str], text: str) -> str:
+    """Apply a change to all but the blocks of code."""
+    pieces = CODE_BLOCK.split(text)
+    pieces[::2] = map(change, pieces[::2])
+    return "".join(pieces)
 
 
 def name_in(code: str) -> str | None:
@@ -34,21 +33,17 @@ def name_in(code: str) -> str | None:
     return None if is_word and not (mention["package"] or mention["call"]) else name
 
 
-def link_names(path: Path, page: BeautifulSoup, entries: dict[str, Path]) -> None:
-    for code in page.main.find_all("code") if page.main else ():
-        name = name_in(code.get_text())
-        if name in entries and not code.find_parent(re.compile(r"^(pre|a|summary|h\d)$")):
-            target = Path(os.path.relpath(entries[name], path.parent)).as_posix()
-            code.wrap(page.new_tag("a", href=f"{target}#{ANCHOR}{name}"))
+def link_pages(text: str, page: str, entries: dict[str, str]) -> str:
+    """The text of `page` with its links for the site. `entries` maps public names to pages."""
 
+    def link_name(span: re.Match[str]) -> str:
+        if (name := name_in(span["code"] or "")) not in entries:
+            return span[0]
+        target = posixpath.relpath(entries[name], posixpath.dirname(page) or ".")
+        return f"[{span[0]}]({target}.html#{ANCHOR}{name})"
 
-def offer_notebook(path: Path, page: BeautifulSoup, notebook: Path) -> None:
-    """Copy the notebook beside its page, and link to it under the title."""
-    header = page.select_one("#title-block-header")
-    if header and notebook.exists() and not header.select(".download"):
-        shutil.copy(notebook, path.parent)
-        text = json.dumps(notebook.read_text(encoding="utf-8"))  # for offline.html
-        path.with_suffix(".ipynb.js").write_text(f"window.notebookText = {text};")
-        link = page.new_tag("a", attrs={"class": "download", "href": notebook.name, "download": ""})
-        link.string = "Download this notebook"
-        header.append(link)
+    def change(prose: str) -> str:
+        prose = re.sub(r"(\]\((?!\w+:)[^)#\s]+)\.ipynb(?=[#)])", r"\1.html", prose)
+        return CODE_SPAN.sub(link_name, prose)
+
+    return in_prose(change, text)

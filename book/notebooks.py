@@ -2,14 +2,17 @@
 
 import base64
 import io
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import yaml
 from nbdev.process import NBProcessor
 from nbdev.processors import clean_magics, hide_, hide_line, strip_ansi
 from PIL import Image
 
 NOTEBOOKS = Path("nbs")
+BIBLIOGRAPHY = Path(__file__).parent / "assets/references.yaml"
 PIXELS_PER_INCH = 100
 
 
@@ -25,6 +28,25 @@ def visible_cells(path: Path) -> list[Any]:
     steps = [strip_ansi, hide_line, clean_magics, hide_]
     cells = NBProcessor(path, steps, process=True).nb.cells
     return [c for c in cells if c.source.strip() and c.directives_.get("include") != "false"]
+
+
+def split_heading(path: Path, text: str) -> tuple[dict[str, str], str]:
+    """Take the title and the one-line summary from the top of the first cell."""
+    title, _, rest = text.strip().partition("\n")
+    if not title.startswith("# "):
+        raise SystemExit(f"{path} must begin with a Markdown cell that holds '# Title'.")
+    front = {"title": title[2:]}
+    if rest.lstrip().startswith("> "):
+        summary, _, rest = rest.lstrip().partition("\n\n")
+        front["description"] = " ".join(line.lstrip("> ") for line in summary.splitlines())
+    return front, rest
+
+
+@cache
+def references() -> dict[str, Any]:
+    """The works that a page can cite, by their keys."""
+    works = yaml.safe_load(BIBLIOGRAPHY.read_text(encoding="utf-8"))["references"]
+    return {work["id"]: work for work in works}
 
 
 def png_of(output: dict[str, Any]) -> bytes | None:

@@ -1,41 +1,90 @@
-"""Keep the sidebar in step with the notebooks, and its order as it was written."""
+"""Quarto's top bar and sidebars, from the order in nbs/sidebar.yml and the folders of nbs/.
 
-import re
+Quarto renders a page's sidebar anew for every page, so many short ones cost far less than one long.
+"""
+
+from collections.abc import Iterator
 from pathlib import PurePosixPath
+from typing import Any
 
-from book.notebooks import NOTEBOOKS, notebook_paths
+import yaml
 
-CONFIG = NOTEBOOKS / "sidebar.yml"
-ENTRY = re.compile(r"(?P<indent> +)(?:- |  href: )pages/(?P<page>[\w/]+\.ipynb)")
+from book.notebooks import NOTEBOOKS
+
+ORDER = NOTEBOOKS / "sidebar.yml"
+MENU = "Source"
+FOLDER_TITLES = {"mle": "Maximum likelihood", "born": "Born's rule", "large": "Large matrices"}
+
+Titles = dict[str, str]  # by the name of the page, such as "course/traps"
 
 
-def page_of(line: str) -> PurePosixPath | None:
-    return PurePosixPath(entry["page"]) if (entry := ENTRY.fullmatch(line)) else None
+def read_order() -> dict[str, Any]:
+    return dict(yaml.safe_load(ORDER.read_text(encoding="utf-8")))
 
 
-def updated(config: str, pages: list[PurePosixPath]) -> str:
-    """List each page once. A new one follows the last of its folder, or else the last of all."""
-    lines: list[str] = []
-    unlisted = set(pages)
-    for line in config.splitlines():
-        if page_of(planned := line.replace("# ", "", 1)) in unlisted:  # a place was kept for it
-            line = planned
-        if (page := page_of(line)) is None or page in unlisted:
-            lines.append(line)
-            unlisted -= {page}
-    for page in sorted(unlisted):
-        folders = {
-            row: listed.parent for row, line in enumerate(lines) if (listed := page_of(line))
+def names_in(entries: Any) -> Iterator[str]:
+    if isinstance(entries, str):
+        yield entries
+    else:
+        for entry in entries.values() if isinstance(entries, dict) else entries:
+            yield from names_in(entry)
+
+
+def folder_title(name: str) -> str:
+    return FOLDER_TITLES.get(name, name.replace("_", " ").capitalize())
+
+
+def _folder(folder: PurePosixPath, titles: Titles) -> list[Any]:
+    """The pages of a folder, then a section for each folder inside it."""
+    paths = [path for path in map(PurePosixPath, titles) if folder in path.parents]
+    own = [str(path) for path in paths if path.parent == folder]
+    if not folder.name:  # the folders of the root have their own sidebars
+        return own
+    inner = sorted({path.relative_to(folder).parts[0] for path in paths if path.parent != folder})
+    # A page with the name of a folder opens that folder's section.
+    heads = {name: [page for page in own if page == str(folder / name)] for name in inner}
+    sections = [{folder_title(n): heads[n] + _folder(folder / n, titles)} for n in inner]
+    return [page for page in own if PurePosixPath(page).name not in inner] + sections
+
+
+def _contents(entries: list[Any], titles: Titles, unnamed: Titles) -> Iterator[dict[str, Any]]:
+    for entry in entries:
+        if isinstance(entry, dict):
+            ((title, inner),) = entry.items()
+            if contents := list(_contents(inner, titles, unnamed)):
+                yield {"section": title, "contents": contents}
+        elif entry.endswith("*"):
+            yield from _contents(_folder(PurePosixPath(entry).parent, unnamed), titles, unnamed)
+        elif entry in titles:
+            yield {"text": titles[entry], "href": f"{entry}.html"}
+
+
+def _first_link(contents: list[dict[str, Any]]) -> str:
+    return str(contents[0].get("href") or _first_link(contents[0]["contents"]))
+
+
+def navigation(order: dict[str, Any], titles: Titles) -> dict[str, Any]:
+    """A page that two sidebars list is shown with the first, so a chapter stays in the course."""
+    titles = {name: title for name, title in titles.items() if name != "index"}
+    parts = {title: entries for title, entries in order.items() if title != MENU}
+    menu = dict(order.get(MENU, {}))
+    covered = {name.removesuffix("/*") for name in names_in(order)}
+    for folder in sorted({name.split("/")[0] for name in titles if "/" in name} - covered):
+        menu[folder_title(folder)] = [f"{folder}/*"]
+
+    sidebars, links = [], {}
+    for title, entries in (parts | menu).items():
+        named = set(names_in(entries if title in menu else parts))
+        claimed = named - set(names_in(entries))  # such as a folder with a sidebar of its own
+        unnamed = {
+            name: text
+            for name, text in titles.items()
+            if name not in named and f"{PurePosixPath(name).parent}/*" not in claimed
         }
-        last = max(folders, key=lambda row: (folders[row] == page.parent, row))
-        lines.insert(last + 1, ENTRY.sub(rf"\g<indent>- pages/{page}", lines[last]))
-    return "\n".join(lines) + "\n"
-
-
-def current_config() -> str:
-    pages = [PurePosixPath(path.relative_to(NOTEBOOKS)) for path in notebook_paths()]
-    return updated(CONFIG.read_text(encoding="utf-8"), pages)
-
-
-if __name__ == "__main__":
-    CONFIG.write_text(current_config(), encoding="utf-8")
+        if contents := list(_contents(entries, titles, unnamed)):
+            sidebars.append({"id": f"part{len(links)}", "title": title, "contents": contents})
+            links[title] = {"text": title, "href": _first_link(contents)}
+    bar: list[dict[str, Any]] = [links[title] for title in parts if title in links]
+    if folders := [links[title] for title in menu if title in links]:
+        bar.append({"text": MENU, "menu": folders})
+    return {"website": {"navbar": {"left": bar}, "sidebar": sidebars}}

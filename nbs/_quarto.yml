@@ -1,14 +1,37 @@
-# nbdev-docs, nbdev-preview and nbdev-readme copy this folder to _proc/ and run Quarto there.
-# The two scripts make them give what `make docs` and `make export` give.
+# Quarto runs in _proc/, where nbdev copies this folder and book/ writes a page for each notebook.
 project:
   type: website
   output-dir: _docs
-  pre-render: python ../book/staged.py before
-  post-render: python ../book/staged.py after
+  pre-render: python ../book/hooks.py before
+  post-render: python ../book/hooks.py after
   render:
-    - index.ipynb # Quarto runs the scripts for the README only if its notebook is listed
-    - pages/**/*.ipynb
+    - index.ipynb
+    - "**/*.markdown"
+  resources: "**/*.ipynb" # so that the preview notices an edit
 
 metadata-files:
-  - ../book/site.yml
-  - sidebar.yml
+  - navigation.yml # written from sidebar.yml
+
+website:
+  title: qtomo_nb
+  page-navigation: true
+  search:
+    location: navbar
+    type: overlay
+
+format:
+  html:
+    theme:
+      light: [default, assets/style.scss]
+      dark: [default, assets/style.scss, assets/dark.scss]
+    respect-user-color-scheme: true
+    include-in-header:
+      text: <script src="/assets/site.js" defer></script>
+    html-math-method: katex
+    html-table-processing: none
+    link-citations: true
+    toc: true
+    grid: # lines of code are up to 100 characters long
+      sidebar-width: 270px
+      body-width: 860px
+      margin-width: 220px

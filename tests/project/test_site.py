@@ -1,168 +1,149 @@
-"""The site's build, on a book of a few pages. `make docs` applies the same checks to the whole."""
+"""The scripts that write the book's pages. What needs Quarto or a browser is in tests/site/."""
 
 import inspect
-import os
+import json
 import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 import nbformat
 import pytest
-import yaml
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from small_book import ROOT, plotted_cell, write_book, write_notebook
 
 import qtomo_nb as qtomo
-from book import sidebar
+from book import api, check, sidebar
 from book.api import TASKS, names_of, task_markdown
-from book.links import name_in
-from book.notebooks import visible_cells
+from book.download import standalone
+from book.links import LOCAL_LINK, link_pages, name_in
+from book.notebooks import notebook_paths
+from book.pages import write_pages
 from book.readme import readme_files
 
-ROOT = Path(__file__).resolve().parents[2]
-TOOLS = Path(sys.executable).parent
-pytestmark = pytest.mark.xdist_group("site")
+NOTEBOOKS = {
+    path.relative_to(ROOT / "nbs").with_suffix("").as_posix(): path
+    for path in notebook_paths(ROOT / "nbs")
+}
 
 
-def write_notebook(path, *cells):
-    path.parent.mkdir(parents=True, exist_ok=True)
-    cells = [new_markdown_cell(cell) if isinstance(cell, str) else cell for cell in cells]
-    nbformat.write(new_notebook(cells=cells), path)
+@pytest.fixture
+def book(tmp_path, monkeypatch):
+    write_book(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    write_pages(stage := tmp_path / "_proc")
+    return stage
 
 
-def plotted_cell():
-    cells = visible_cells(ROOT / "nbs/projection/constraints.ipynb")
-    outputs = [o for c in cells for o in c.get("outputs", []) if "image/png" in o.get("data", {})]
-    return new_code_cell("#| echo: false\ndraw()", outputs=nbformat.from_dict(outputs[:1]))
+def cells_of(path, kind):
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == kind]
 
 
-def write_book(folder, text):
-    if not (ROOT / "book/node_modules").is_dir():
-        pytest.skip("KaTeX is not installed: run `make docs` once")
-    write_notebook(folder / "nbs/index.ipynb", "# Front\n\n> A summary.", text)
-    answer = nbformat.v4.new_output("stream", text="forty-two")
-    write_notebook(
-        folder / "nbs/part/method.ipynb",
-        "# Method\n\n## Lagrange multipliers\n\n$$\\sum_k F_k = I$$",
-        new_code_cell("#| default_exp method"),
-        new_code_cell("#| export\nshown = 1\nline = 2  #| hide_line"),
-        new_code_cell("#| hide\nconcealed = 3"),
-        plotted_cell(),
-        new_code_cell("#| code-fold: true\n#| code-summary: Answer\nsolve()", outputs=[answer]),
-        "## Wide\n\n" + "| heading " * 9 + "|\n" + "|---" * 9 + "|\n" + "| 1.2345 " * 9 + "|",
-        "Call `qtomo.fidelity(a, b)`, which has no option `fidelity`.",
-    )
-    write_notebook(folder / "nbs/last.ipynb", "# Last\n\n## `qtomo.fidelity` {#qtomo.fidelity}")
-    pages = [f"pages/{name}.ipynb" for name in ("index", "part/method", "last")]
-    config = yaml.safe_load((ROOT / sidebar.CONFIG).read_text())
-    config["website"]["sidebar"]["contents"] = pages
-    (folder / sidebar.CONFIG).write_text(yaml.safe_dump(config))
-    for name in "_quarto.yml", "nbs/_quarto.yml", "nbs/nbdev.yml", "pyproject.toml":
-        shutil.copy(ROOT / name, folder / name)
-    shutil.copytree(ROOT / "book", folder / "book", ignore=shutil.ignore_patterns("node_modules"))
-    (folder / "book/node_modules").symlink_to(ROOT / "book/node_modules")
+def test_a_page_follows_the_directives(book):
+    text = (book / "part/method.markdown").read_text()
+    assert "shown = 1" in text and ".exported" in text and "(../last.html)" in text
+    assert not any(word in text for word in ("#|", "line = 2", "concealed", "draw()"))
+    assert "width=550" in text and 'fig-alt="Teal, all over"' in text
+    answer = text[text.index("It is") :]
+    assert text.count("callout") == 1 and answer.index("solve()") < answer.index(":::\n")
 
 
-def run_tool(folder, *command):
-    path = os.pathsep.join([str(folder / "bin"), str(TOOLS), os.environ["PATH"]])
-    environment = os.environ | {"PATH": path}
-    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+def test_only_what_changed_is_written_again(book):
+    def times():
+        return {path.name: path.stat().st_mtime_ns for path in book.rglob("*.*")}
+
+    before = times()
+    write_notebook(Path("nbs/last.ipynb"), "# Last", "Another end.")
+    write_pages(book)
+    assert [name for name, time in times().items() if time != before[name]] == ["last.markdown"]
+    Path("nbs/last.ipynb").unlink()
+    write_pages(book)
+    assert "last.markdown" not in times() and "last" not in (book / "navigation.yml").read_text()
 
 
-def build(folder, text):
-    write_book(folder, text)
-    return run_tool(folder, "smalldocs", "render", "--strict")
+def test_a_download_has_no_dangling_link_and_none_of_quartos_markup(book):
+    path = Path("nbs/part/method.ipynb")
+    notebook = nbformat.reads(standalone(path), as_version=4)
+    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert "By equation 1 and the figure, as in Qi and Sun (2006). See the [last] page." in text
+    assert "\\tag{1}$$" in text and "<summary>Answer</summary>" in text
+    assert not any(mark in text for mark in (":::", "{#", "@", "]("))
+    assert [c.source for c in notebook.cells if c.cell_type == "code"] == cells_of(path, "code")
 
 
-def test_site_works_from_disk_on_a_phone(browser, tmp_path):
-    result = build(tmp_path, "See [the method](part/method.ipynb#lagrange-multipliers) for $x^2$.")
-    assert result.returncode == 0, result.stderr
-    page, requests = browser.new_page(), []
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto((tmp_path / "_docs/index.html").as_uri())
-    page.wait_for_url("**/pages/index.html")
-    page.locator(".smalldocs-search input:visible").fill("multipliers")
-    page.locator(".search-result", has_text="Lagrange").first.click()
-    page.wait_for_url("**/method.html*")
-
-    text = page.inner_text("main")
-    assert "shown = 1" in text
-    assert not any(word in text for word in ("#|", "line = 2", "concealed", "draw()", "\\sum"))
-    assert "solve()" not in text and "forty-two" not in text
-    page.get_by_text("Answer").click()
-    assert "forty-two" in page.inner_text("main")
-    (link,) = page.locator("main a:has(code)").all()
-    assert link.get_attribute("href") == "../last.html#qtomo.fidelity"
-    with page.expect_download() as download:
-        page.get_by_text("Download this notebook").click()
-    assert download.value.path().read_bytes() == (tmp_path / "nbs/part/method.ipynb").read_bytes()
-    assert page.locator(".katex-display").count() == 1
-    assert page.evaluate("document.fonts.load('1em KaTeX_Main').then(fonts => fonts.length)")
-    assert 400 < page.locator("img.plot").bounding_box()["width"] < 600  # drawn 5.5 inches wide
-    page.set_viewport_size({"width": 1024, "height": 768})
-    assert page.locator("#TOC").is_visible()
-    page.set_viewport_size({"width": 390, "height": 800})
-    page.wait_for_selector("table.stacked")
-    assert page.locator("main table").evaluate("table => table.scrollWidth <= table.clientWidth")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    assert all(url.startswith(("file:", "data:")) for url in requests)
+def test_links_between_notebooks_lead_to_files():
+    """`make docs` checks the headings too."""
+    generated = {ROOT / f"nbs/{api.PAGE}/{key}.ipynb" for key in TASKS}
+    broken = [
+        f"{name}: {link['path']}"
+        for name, path in NOTEBOOKS.items()
+        for text in cells_of(path, "markdown")
+        for link in LOCAL_LINK.finditer(re.sub(r"(?s)\$+.*?\$+|`+.*?`+", "", text))
+        if not (target := (path.parent / link["path"]).resolve()).exists()
+        and target not in generated
+    ]
+    assert not broken
 
 
-def test_faults_fail_the_build(tmp_path):
-    text = "[a](gone.ipynb), [b](part/method.ipynb#gone), $\\nonsense x$ and $ \\alpha."
-    result = build(tmp_path, text)
-    assert result.returncode != 0
-    for fault in "link gone.html", "no such heading", "bad TeX", "TeX outside a formula":
-        assert fault in result.stderr
+def test_answers_are_prose():
+    answers = [
+        (name, code)
+        for name, path in NOTEBOOKS.items()
+        for code in cells_of(path, "code")
+        if "code-summary: Answer" in code
+    ]
+    assert answers and not [name for name, code in answers if re.search(r"Answer\n# ", code)]
 
 
-@pytest.mark.parametrize("quarto", ["stand-in", "real"])
-def test_nbdev_builds_the_same_site_and_readme(tmp_path, quarto):
-    write_book(tmp_path, "See [the method](part/method.ipynb) for $x^2$.")
-    (tmp_path / "qtomo_nb").mkdir()  # for nbdev's index; the real package is found before it
-    if quarto == "stand-in":
-        (stub := tmp_path / "bin/quarto").parent.mkdir()
-        stub.write_text(f"#!{sys.executable}\n" + (ROOT / "tests/quarto_stand_in.py").read_text())
-        stub.chmod(0o755)
-    elif not shutil.which("quarto"):
-        pytest.skip("Quarto is not installed")
-    sources = {path: path.read_bytes() for path in (tmp_path / "nbs").rglob("*.*")}
-    for command in ["nbdev-readme"], ["nbdev-docs", "--n-workers", "0"]:
-        result = run_tool(tmp_path, *command)
-        assert result.returncode == 0, result.stdout + result.stderr
-    assert {path: path.read_bytes() for path in (tmp_path / "nbs").rglob("*.*")} == sources
-    assert "[the method](nbs/part/method.ipynb)" in (tmp_path / "README.md").read_text()
-    page = (tmp_path / "_docs/pages/part/method.html").read_text()
-    assert page.index("Front") < page.index("Last") and "qtomo_nb" in page
-    assert "shown" in page and "katex-display" in page
-    assert not re.search(r"https://cdn|define\(.jquery", page)
+def test_faults_of_a_rendered_page_are_found(tmp_path):
+    good = '<h2 id="top">A</h2><span class="math inline">\\alpha</span><code>$x</code>'
+    (tmp_path / "a.html").write_text(good + '<a href="#top"></a><a href="https://example.org"></a>')
+    assert not list(check.faults(tmp_path))
+    bad = '<a href="gone.html"></a><a href="a.html#gone"></a><p>$ \\alpha</p><p>?@eq-lost</p>'
+    (tmp_path / "b.html").write_text(bad)
+    found = "\n".join(check.faults(tmp_path))
+    for fault in "link gone.html", "no such heading", "TeX outside a formula", "?@eq-lost":
+        assert fault in found
 
 
-def test_sidebar_gains_new_notebooks_and_keeps_its_order():
-    def config(*lines):
-        return "".join(re.sub(r"- ([\w/]+)$", r"- pages/\1.ipynb", line) + "\n" for line in lines)
+def listed(order, names):
+    """The pages of each sidebar, with the titles of its sections."""
 
-    before = config(
-        "  - a/z", "  - section: More", "    - a/y", "    - a/gone", "  - b/x", "  - a/z"
-    )
-    pages = [PurePosixPath(f"{name}.ipynb") for name in ("a/new", "a/y", "a/z", "b/x", "c/new")]
-    after = config(
-        "  - a/z", "  - section: More", "    - a/y", "    - a/new", "  - b/x", "  - c/new"
-    )
-    assert sidebar.updated(before, pages) == after
-    assert sidebar.updated(after, pages) == after
+    def walk(contents):
+        for item in contents:
+            yield item.get("section") or item["text"]
+            yield from walk(item.get("contents", []))
+
+    bars = sidebar.navigation(order, {name: name for name in names})["website"]["sidebar"]
+    return {bar["title"]: list(walk(bar["contents"])) for bar in bars}
 
 
-def test_sidebar_fills_a_place_that_was_kept():
-    kept = "  # - pages/a.ipynb\n  # - pages/later.ipynb\n  - pages/b.ipynb\n"
-    pages = [PurePosixPath("a.ipynb"), PurePosixPath("b.ipynb")]
-    assert sidebar.updated(kept, pages) == kept.replace("# ", "", 1)
+def test_a_new_notebook_is_placed_by_its_folder():
+    order = {
+        "Course": ["course/one", "solver/dual", "course/gone", "course/*", "course/last"],
+        "Source": {"Solvers": ["solver/front", "solver/*"]},
+    }
+    names = "course/last course/new course/one novel/x solver/big solver/big/y solver/dual"
+    assert listed(order, [*names.split(), "solver/front", "index"]) == {
+        "Course": ["course/one", "solver/dual", "course/new", "course/last"],
+        "Solvers": ["solver/front", "solver/dual", "Big", "solver/big", "solver/big/y"],
+        "Novel": ["novel/x"],
+    }
 
 
-def test_sidebar_lists_each_notebook_once(monkeypatch):
+def test_the_sidebars_have_every_notebook_and_name_no_other(monkeypatch):
     monkeypatch.chdir(ROOT)
-    assert sidebar.CONFIG.read_text() == sidebar.current_config(), "run `make export`"
+    order, names = sidebar.read_order(), [*NOTEBOOKS, *(f"{api.PAGE}/{key}" for key in TASKS)]
+    assert {name for name in sidebar.names_in(order) if "*" not in name} <= set(names)
+    bars = listed(order, names)
+    assert set(names) - {name for bar in bars.values() for name in bar} == {"index"}
+    assert all(len(bar) == len(set(bar)) for bar in bars.values())
+
+
+def test_public_names_are_linked_in_prose_only():
+    entries = {"read_counts": "api/reading"}
+    untouched = "\n## `read_counts`\n[`read_counts`](#x)\n```\n`read_counts` [a](b.ipynb)\n```"
+    assert link_pages("Call `read_counts`." + untouched, "course/a", entries) == (
+        "Call [`read_counts`](../api/reading.html#qtomo.read_counts)." + untouched
+    )
 
 
 def test_api_has_every_public_name_and_method_once():

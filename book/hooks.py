@@ -1,0 +1,41 @@
+"""What Quarto runs before and after it renders for nbdev-docs, nbdev-preview or nbdev-readme."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def before(stage: Path) -> None:
+    from book.pages import write_pages
+
+    write_pages(stage)
+
+
+def after(stage: Path) -> None:
+    from book import check, offline, readme
+
+    site = stage / "_docs"
+    outputs = [stage / name for name in os.getenv("QUARTO_PROJECT_OUTPUT_FILES", "").splitlines()]
+    if any(path.name == "README.md" for path in outputs):
+        # Quarto's README links to the site's pages and figures. Ours links to the repository's.
+        readme.main()
+        for folder in stage, site:  # it depends on Quarto's version
+            if (folder / "README.md").exists():
+                shutil.copy("README.md", folder)
+        return
+    faults = list(check.faults(site)) if os.getenv("QUARTO_PROJECT_RENDER_ALL") else []
+    faults += offline.finish(site, [path for path in outputs if path.suffix == ".html"])
+    for fault in faults:
+        print(fault, file=sys.stderr)
+    if faults and not os.getenv("QUARTO_PREVIEW"):  # a page being written may well have some
+        sys.exit(1)
+
+
+if __name__ == "__main__":
+    folder = Path.cwd()
+    os.chdir(ROOT)
+    sys.path[0] = str(ROOT)
+    {"before": before, "after": after}[sys.argv[1]](folder)
