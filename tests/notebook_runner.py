@@ -10,12 +10,18 @@ TESTS = Path(__file__).resolve().parent
 # A reader downloads these and runs them after `pip install`, so that is how they are tested.
 STANDALONE = ("course", "tutorials", "reproduction")
 
-# Other people's libraries only: each notebook imports the package afresh.
-PRELOADED = ["nbdev.test", "cvxpy", "matplotlib.figure", "pandas", "pytest", "scipy.stats"]
+# Each notebook starts from a copy of a process that has imported these and done nothing else.
+PRELOADED = """
+    nbdev.test pytest cvxpy jinja2 joblib pandas qutip seaborn tqdm threadpoolctl
+    matplotlib.pyplot matplotlib_inline.backend_inline matplotlib.backends.backend_agg
+    PIL.PngImagePlugin scipy.stats scipy.sparse.linalg qtomo_nb
+""".split()  # noqa: SIM905
 
 
 def _use_installed(folder):
     """Import the package from `folder`, here and in any child, and nothing from the checkout."""
+    for name in [name for name in sys.modules if name.partition(".")[0] == "qtomo_nb"]:
+        del sys.modules[name]
     sys.path[:] = [
         str(folder),
         *(p for p in sys.path if p and Path(p) not in (TESTS, TESTS.parent)),
