@@ -29,6 +29,13 @@ def copy_project():
     return lambda folder: shutil.copytree(ROOT, folder, ignore=ignore)
 
 
+@pytest.fixture
+def no_plots(monkeypatch):
+    """Reports without their pictures, which take most of the time. tests/report draws them."""
+    blank = {"title": "", "caption": "", "data": ""}
+    monkeypatch.setattr("qtomo_nb.report.html.embed", lambda _: blank)
+
+
 @pytest.fixture(scope="module")
 def browser():
     """Headless Chromium, driven by Playwright."""

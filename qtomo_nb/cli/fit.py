@@ -6,26 +6,19 @@
 __all__ = ['FIT', 'fit_command']
 
 # %% ../../nbs/cli/fit.ipynb #612ed6ed
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from qtomo_nb.cli.arguments import (
-    Command,
-    Outcome,
-    add_dims,
-    add_reading,
-    add_shared,
-    at_least,
-    auto_or,
-    reading_options,
-    some_path,
-)
+from .arguments import Command, Outcome, by_name, reading_options
+from .fit_options import add_fit
 from .spelling import as_options
+from ..data.counts import Counts
 from ..data.matrices.operators import read_operators, read_readout
 from ..data.read_counts import read_counts, read_for
-from ..estimation.estimator import ESTIMATORS
+from ..model.born.calibration_counts import prepares_basis_states
 from qtomo_nb.report.summary import (
     Summary,
     summarise_bootstrap,
@@ -37,6 +30,7 @@ from qtomo_nb.report.write_report import (
     spare_inputs,
     summarise_against,
 )
+from ..support.warnings_and_limits import collect_warnings
 from qtomo_nb.tomography.api import (
     detector_tomography,
     process_tomography,
@@ -45,83 +39,10 @@ from qtomo_nb.tomography.api import (
 from ..tomography.fit import Fit
 from ..tomography.instruments import instrument_tomography
 from ..tomography.prepare import kind_of
+from ..tomography.saving.recipe import fit_bytes, with_warnings
 
 # %% ../../nbs/cli/fit.ipynb #ee683b15
-def _add_fit(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("counts", metavar="COUNTS", help="a CSV, TSV, xlsx or JSON file of counts")
-    add(
-        "--target",
-        metavar="NAME_OR_FILE",
-        help="the ideal to compare with: a gate (cnot, h, identity, ...), a state (zero, plus, "
-        "bell, ghz, w), 'computational' for a detector, or a file with a matrix or a ket",
-    )
-    add(
-        "--out", type=some_path, metavar="DIR", help="write estimate.npy, summary.json, report.html"
-    )
-    add(
-        "--estimator",
-        choices=ESTIMATORS,
-        default="projection",
-        help="projection (the default), shrinkage (less biased), or maximum likelihood",
-    )
-    add(
-        "--rank",
-        type=auto_or(int),
-        metavar="N",
-        help="with mle, the number of Kraus operators above white noise, or auto",
-    )
-    add_shared(parser)
-
-    add = parser.add_argument_group("the experiment").add_argument
-    add("--states", metavar="JSON", help="a file or text that maps labels to kets or matrices")
-    add("--measurements", metavar="JSON", help="a file or text that maps labels to effects")
-    add(
-        "--readout",
-        action="append",
-        metavar="FILE",
-        help="an assignment matrix, a detector's estimate.npy, or the counts of its tomography, "
-        "whose noise then joins the error bars; give one, or one for each qubit",
-    )
-    add(
-        "--reference",
-        metavar="COUNTS",
-        help="the same settings with no gate, to remove preparation and measurement error",
-    )
-    add("--lossy", action="store_true", help="the device may lose shots, or leak to outcome 2")
-    add("--incident", type=float, metavar="N", help="with --lossy, the value without any loss")
-    add("--ancilla", action="store_true", help="the counts are of a Choi state, ancilla last")
-    add_dims(add, "with --ancilla, the channel's dimensions if they differ")
-    add("--allow-incomplete", action="store_true", help="accept a design with too few settings")
-
-    add = parser.add_argument_group("a photon counter").add_argument
-    add("--levels", type=at_least(2), metavar="N", help="how many photon numbers to fit")
-    add("--smoothing", type=auto_or(float), metavar="G", help="a penalty on steps (default: auto)")
-    add = parser.add_argument_group("the bootstrap").add_argument
-    add(
-        "--bootstrap",
-        nargs="?",
-        const=200,
-        type=at_least(2),
-        metavar="N",
-        help="give intervals for the estimate's fidelity and purity from N resamples (200)",
-    )
-    add("--seed", type=at_least(0), default=0, help="the seed of the resamples (default: 0)")
-    add("--jobs", type=int, default=1, help="the number of workers, or -1 for all (default: 1)")
-    add_reading(parser)
-
-# %% ../../nbs/cli/fit.ipynb #f0a0e54d
-_MEASURED = {"measurements", "readout", "lossy", "incident"}
-_FITS: dict[str, tuple[Callable[..., Fit], set[str]]] = {
-    "process": (process_tomography, _MEASURED | {"states", "reference", "ancilla", "dims"}),
-    "instrument": (instrument_tomography, _MEASURED | {"states", "reference"}),
-    "detector": (detector_tomography, {"states", "levels", "smoothing"}),
-    "state": (state_tomography, _MEASURED),
-}
-
-
-def _readout(path: str, args: Namespace) -> Any:
-    """The matrix or the effects in a file, or the fit of the detector's counts in it."""
+def _readout(path: str, states: Any, args: Namespace) -> Any:
     try:
         return read_readout([path])
     except ValueError as not_a_matrix:
@@ -129,13 +50,52 @@ def _readout(path: str, args: Namespace) -> Any:
             counts = read_for(path, "detector", bit_order=args.bit_order)
         except ValueError:
             raise not_a_matrix from None
-    return detector_tomography(counts)
+    if states is None:
+        return counts
+    with suppress(ValueError):  # labels that only `states` can explain
+        if prepares_basis_states(counts) and not _redefines(states, counts):
+            return counts
+    return detector_tomography(counts, states=states)
 
 
-def _fit(args: Namespace) -> Fit:
-    readout = [_readout(path, args) for path in args.readout or ()]
+def _redefines(states: Any, counts: Counts) -> bool:
+    tables = states if isinstance(states, list) else [states]
+    return any(label in table for table in tables for label in counts.preparations or ())
+
+
+def _readouts(states: Any, args: Namespace) -> list[Any]:
+    paths = args.readout or []
+    one_each = isinstance(states, list) and len(states) == len(paths)
+    return [_readout(path, states[k] if one_each else states, args) for k, path in enumerate(paths)]
+
+# %% ../../nbs/cli/fit.ipynb #14c570f2
+def _runs(args: Namespace) -> tuple[Counts, Counts | None]:
+    """The counts of the experiment and of its reference."""
+    options = reading_options(args)
+    where, theirs = options.pop("where"), by_name(args.reference_where, "--reference-where")
+    if not args.reference:
+        if theirs:
+            raise ValueError("--reference-where picks rows of --reference, which was not given.")
+        return read_counts(args.counts, where=where, **options), None
+    reference = read_counts(args.reference, where=theirs, **options)
+    return read_counts(args.counts, where=where, **options), reference
+
+# %% ../../nbs/cli/fit.ipynb #f0a0e54d
+_MEASURED = {"measurements", "readout", "lossy", "incident"}
+_FITS: dict[str, tuple[Callable[..., Any], set[str]]] = {
+    "process": (process_tomography, _MEASURED | {"states", "reference", "ancilla", "dims"}),
+    "instrument": (instrument_tomography, _MEASURED | {"states", "reference"}),
+    "detector": (detector_tomography, {"states", "levels", "smoothing"}),
+    "state": (state_tomography, _MEASURED),
+}
+
+
+def _fit(args: Namespace) -> Fit[Any]:
+    states = read_operators(args.states)
+    readout = _readouts(states, args)
+    counts, reference = _runs(args)
     options = {
-        "states": read_operators(args.states),
+        "states": states,
         "measurements": read_operators(args.measurements),
         "readout": readout[0] if len(readout) == 1 else readout or None,
         "ancilla": args.ancilla or None,
@@ -144,16 +104,16 @@ def _fit(args: Namespace) -> Fit:
         "incident": args.incident,
         "levels": args.levels,
         "smoothing": args.smoothing,
-        "reference": args.reference
-        and read_counts(args.reference, **reading_options(args) | {"where": None}),
+        "reference": reference,
     }
     options = {name: value for name, value in options.items() if value is not None}
-    counts = read_counts(args.counts, **reading_options(args))
     kind = kind_of(counts)
     if kind == "instrument" and len(counts.heralds or ()) == 1:  # such a herald says nothing
         kind = "process"
     if args.ancilla and kind != "state":
         raise ValueError("--ancilla is for counts of a Choi state, which have no preparations.")
+    if kind == "state" and any(isinstance(part, Fit) for part in readout):
+        options.pop("states", None)  # they were the probes of the readout
     tomography, accepted = _FITS["process" if args.ancilla else kind]
     if unused := sorted(options.keys() - accepted):
         raise ValueError(f"--{unused[0]} does not apply to these counts, which are of a {kind}.")
@@ -167,7 +127,11 @@ def _fit(args: Namespace) -> Fit:
     )
 
 # %% ../../nbs/cli/fit.ipynb #cea8184e
+_SAVED = "fit.npz"
+
+
 def _respell(diagnosis: Summary) -> None:
+    diagnosis["untested"] = as_options(diagnosis["untested"])
     diagnosis["notes"] = list(map(as_options, diagnosis["notes"]))
     for line in diagnosis["findings"] + diagnosis["budget"]:
         line["text"] = as_options(line["text"])
@@ -175,19 +139,25 @@ def _respell(diagnosis: Summary) -> None:
 
 def fit_command(args: Namespace) -> Outcome:
     """Fit the counts that `args` names."""
-    paths = [args.out / name for name in FIT_FILES] if args.out else []
+    paths = [args.out / name for name in (*FIT_FILES, _SAVED)] if args.out else []
     inputs = args.counts, args.reference, args.target, args.states, args.measurements
     spare_inputs("--out", paths, [*inputs, *(args.readout or ())])
-    fit = _fit(args)
+    with collect_warnings(pass_on=True) as heard:  # those of reading the files, too
+        fit = _fit(args)
     summary, target = summarise_against(fit, Path(args.counts).name, args.target)
     _respell(summary["diagnosis"])
     if args.bootstrap is not None:
         summary["bootstrap"] = summarise_bootstrap(
             fit, target, args.bootstrap, args.seed, args.jobs
         )
-    return Outcome(summary, lambda final: fit_files(args.out, fit, final, target))
+
+    def files(final: Summary) -> dict[Path, str | bytes]:
+        saved = {args.out / _SAVED: fit_bytes(with_warnings(fit, heard))}
+        return fit_files(args.out, fit, final, target) | saved
+
+    return Outcome(summary, files)
 
 
 FIT = Command(
-    "fit", "Estimate a channel, a detector or a state from counts.", _add_fit, fit_command, as_text
+    "fit", "Estimate a channel, a detector or a state from counts.", add_fit, fit_command, as_text
 )

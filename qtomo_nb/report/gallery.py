@@ -88,7 +88,7 @@ def _branch_plot(branch: Channel, herald: str) -> Plot:
     return Plot(partial(draw, branch), caption, f"Herald {herald[:20]}")
 
 
-def estimate_plots(fit: Fit) -> Iterable[Plot]:
+def estimate_plots(fit: Fit[Any]) -> Iterable[Plot]:
     """The pictures of the estimate."""
     estimate = fit.estimate
     if isinstance(fit, CounterFit):
@@ -153,7 +153,7 @@ def _difference(estimate: QuantumObject, target: QuantumObject) -> Plot:
     return Plot(draw, caption, "|Estimate − target|" if draw.keywords else "Estimate − target")
 
 
-def error_plots(fit: Fit, target: QuantumObject | None) -> Iterator[Plot]:
+def error_plots(fit: Fit[Any], target: QuantumObject | None) -> Iterator[Plot]:
     """The picture of what is wrong. A gate with no target is compared with its nearest unitary."""
     estimate = fit.estimate
     is_gate = isinstance(estimate, Channel) and estimate.dims[0] == estimate.dims[1]
@@ -165,7 +165,7 @@ def error_plots(fit: Fit, target: QuantumObject | None) -> Iterator[Plot]:
         yield _difference(estimate, target)
 
 # %% ../../nbs/report/gallery.ipynb #806dfc6b
-def _residual_caption(fit: Fit) -> str:
+def _residual_caption(fit: Fit[Any]) -> str:
     if fit._estimator.linear.design.law.unknown_width:
         return "These values have no known noise to compare with: look for any that stand apart."
     return "Shot noise alone leaves nearly every value in the grey band." + (
@@ -173,7 +173,7 @@ def _residual_caption(fit: Fit) -> str:
     )
 
 
-def quality_plots(fit: Fit) -> Iterator[Plot]:
+def quality_plots(fit: Fit[Any]) -> Iterator[Plot]:
     """The pictures that show whether to believe the estimate."""
     yield Plot(partial(plot_residuals, fit), _residual_caption(fit))
     if not isinstance(fit, CounterFit):
@@ -181,7 +181,7 @@ def quality_plots(fit: Fit) -> Iterator[Plot]:
         yield Plot(partial(plot_spectrum, fit), caption)
 
 
-def solver_plots(fit: Fit) -> Iterator[Plot]:
+def solver_plots(fit: Fit[Any]) -> Iterator[Plot]:
     """The convergence of the projection, if that is the estimate."""
     if fit.estimator == "projection" and len(fit.projection.history) > 1:
         caption = "The projection's own measure of how far it has to go, at each step."

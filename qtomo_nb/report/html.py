@@ -113,7 +113,7 @@ def render(template: str, **values: Any) -> bytes:
     return page.encode(errors="replace")  # a file's name need not be valid Unicode
 
 
-def render_report(fit: Fit, summary: Summary, target: QuantumObject | None = None) -> bytes:
+def render_report(fit: Fit[Any], summary: Summary, target: QuantumObject | None = None) -> bytes:
     """The HTML page of a fit and its summary."""
     plots = {
         "error": error_plots(fit, target),

@@ -91,7 +91,7 @@ def _given_success(estimate: QuantumObject, target: QuantumObject) -> float:
     return fidelity(estimate, target) / success
 
 # %% ../../nbs/report/summary.ipynb #05c7cac9
-def _success(fit: Fit) -> Summary | None:
+def _success(fit: Fit[Any]) -> Summary | None:
     """The mean success of a lossy fit, and its range over inputs."""
     linear, physical = fit._estimator.linear, as_stack(fit.estimate)
     if not linear.lossy:
@@ -105,7 +105,7 @@ def _success(fit: Fit) -> Summary | None:
     }
 
 
-def _counter(fit: Fit) -> Summary | None:
+def _counter(fit: Fit[Any]) -> Summary | None:
     if not isinstance(fit, CounterFit):
         return None
     figures = {
@@ -114,7 +114,7 @@ def _counter(fit: Fit) -> Summary | None:
     return figures | {"smoothing": fit.smoothing}
 
 
-def _reference(fit: Fit) -> Summary | None:
+def _reference(fit: Fit[Any]) -> Summary | None:
     """How well the run with no gate did nothing."""
     if (design := fit._estimator.linear.reference) is None:
         return None
@@ -123,7 +123,7 @@ def _reference(fit: Fit) -> Summary | None:
     return {"fidelity": _given_success(nothing, resolve_target("identity", nothing))}
 
 
-def _physical(fit: Fit) -> Summary:
+def _physical(fit: Fit[Any]) -> Summary:
     """What the saved matrix says of itself."""
     estimate = fit.estimate
     if not isinstance(estimate, State | Channel):
@@ -132,7 +132,7 @@ def _physical(fit: Fit) -> Summary:
     return {"purity": purity(estimate)} | ({"concurrence": concurrence(estimate)} if pair else {})
 
 
-def _fidelity(fit: Fit, target: QuantumObject, name: str) -> Summary:
+def _fidelity(fit: Fit[Any], target: QuantumObject, name: str) -> Summary:
     found = {"target": name, "estimate": _given_success(fit.estimate, target)}
     if not is_pure_target(fit.estimate, target):
         return found | _measured(Measured(None, None, _MIXED_TARGET)) | {"interval": None}
@@ -180,7 +180,7 @@ def summarise_diagnosis(found: Diagnosis) -> Summary:
 
 # %% ../../nbs/report/summary.ipynb #d4b1cca1
 def summarise_fit(
-    fit: Fit, source: str, target: QuantumObject | None = None, target_name: str = ""
+    fit: Fit[Any], source: str, target: QuantumObject | None = None, target_name: str = ""
 ) -> Summary:
     """The data, the estimates and the tests of a fit to the file named `source`."""
     with collect_warnings() as caught:
@@ -213,7 +213,7 @@ def summarise_fit(
 
 # %% ../../nbs/report/summary.ipynb #1b1949c3
 def summarise_bootstrap(
-    fit: Fit, target: QuantumObject | None, samples: int, seed: int, n_jobs: int = 1
+    fit: Fit[Any], target: QuantumObject | None, samples: int, seed: int, n_jobs: int = 1
 ) -> Summary:
     """The 95% intervals of the estimate's purity and fidelity."""
 

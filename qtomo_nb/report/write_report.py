@@ -57,7 +57,9 @@ def _pairing(target: Any, like: POVM | Instrument) -> str:
         return outcome_pairing(read_matrix(target), like).text
 
 
-def summarise_against(fit: Fit, source: str, target: Any) -> tuple[Summary, QuantumObject | None]:
+def summarise_against(
+    fit: Fit[Any], source: str, target: Any
+) -> tuple[Summary, QuantumObject | None]:
     """The summary and the target, which may be given as an object, a name or a file."""
     if target is None:
         return summarise_fit(fit, source), None
@@ -74,7 +76,7 @@ def summarise_against(fit: Fit, source: str, target: Any) -> tuple[Summary, Quan
 
 
 def fit_files(
-    folder: Path, fit: Fit, summary: Summary, target: QuantumObject | None
+    folder: Path, fit: Fit[Any], summary: Summary, target: QuantumObject | None
 ) -> dict[Path, str | bytes]:
     """The path and the content of each file."""
     estimate, numbers, page = (folder / name for name in FIT_FILES)
@@ -85,12 +87,12 @@ def fit_files(
     }
 
 # %% ../../nbs/report/write_report.ipynb #56808849
-def write_report(fit: Fit, folder: StrPath, *, target: Any = None) -> Path:
-    """Write the files of ``qtomo fit --out``: report.html, summary.json and estimate.npy.
+def write_report(fit: Fit[Any], folder: StrPath, *, target: Any = None) -> Path:
+    """Write the report of ``qtomo fit --out``: report.html, summary.json and estimate.npy.
 
     The page has the fidelity, the findings, the error budget and the plots, and opens in any
-    browser with no connection. Files of these names are replaced, all three or none. A `Fit` does
-    not keep the warnings that were raised while it was made, so the page does not list those.
+    browser with no connection. Files of these names are replaced, all three or none. To keep the fit
+    itself, use its ``save``.
 
     Parameters
     ----------
@@ -125,6 +127,9 @@ def write_report(fit: Fit, folder: StrPath, *, target: Any = None) -> Path:
         spare_inputs("folder", [folder / name for name in FIT_FILES], [target])
     with collect_warnings(pass_on=True) as caught:
         summary, ideal = summarise_against(fit, "", target)
-    summary |= {"warnings": list(dict.fromkeys(map(str, caught))), "command": None}
+    summary |= {
+        "warnings": list(dict.fromkeys([*fit.warnings, *map(str, caught)])),
+        "command": None,
+    }
     write_files(fit_files(folder, fit, summary, ideal))
     return folder / FIT_FILES[-1]

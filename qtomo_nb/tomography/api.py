@@ -10,12 +10,15 @@ from typing import Any
 
 from ..estimation.estimator import Estimator, Rank, check_estimator
 from ..model.born.operators import Operators
+from ..quantum.objects.coercion import POVM, Channel, State
 from ..quantum.objects.validation import Dims
 from .fit import Fit, run_fit
 from .photon_counter import fit_counter
 from .prepare import read_kind, set_up
+from .saving.recipe import recorded
 
 # %% ../../nbs/tomography/api.ipynb #b3852642
+@recorded
 def process_tomography(
     counts: Any,
     *,
@@ -32,7 +35,7 @@ def process_tomography(
     incident: float | None = None,
     reference: Any = None,
     rank: Rank = None,
-) -> Fit:
+) -> Fit[Channel]:
     """Estimate a channel from counts.
 
     Parameters
@@ -50,12 +53,14 @@ def process_tomography(
     measurements : dict or list of dict, optional
         Likewise, the `POVM` or the list of effects of each label. Outcomes are named by the
         POVM's labels. The qubit bases ``X Y Z`` are built in, with outcome 0 for eigenvalue +1.
-        For lone projectors, the ket of each label.
-    readout : array_like, POVM, Fit or list, optional
+        For lone projectors, the ket of each label. For averages of your own observables, such as
+        a joint readout voltage, the Hermitian matrix of each label.
+    readout : array_like, POVM, Fit, counts or list, optional
         The readout error to allow for: an assignment matrix, whose entry [k, j] is the probability
         of reading k when the truth is j, or a fitted `POVM`. Give one for the whole system, one
-        for all subsystems alike, or a list with one for each. A detector's `Fit` also brings its
-        shot noise into the error bars.
+        for all subsystems alike, or a list with one for each. Calibration counts, such as those of
+        all zeros and all ones, give each qubit's own errors, and may be of a wider register.
+        They, and a detector's `Fit`, bring their shot noise into the error bars.
     ancilla : bool
         The counts are state tomography of the Choi state, made by sending half of Σ|ii> through
         the channel. Labels list the output first and the ancilla last.
@@ -118,6 +123,7 @@ def process_tomography(
     return run_fit(Estimator(linear, estimator, method, rank), Fit, progress)
 
 # %% ../../nbs/tomography/api.ipynb #311144c8
+@recorded
 def detector_tomography(
     counts: Any,
     *,
@@ -129,7 +135,7 @@ def detector_tomography(
     levels: int | None = None,
     smoothing: float | str = "auto",
     rank: Rank = None,
-) -> Fit:
+) -> Fit[POVM]:
     """Estimate a detector's POVM from its counts for known probe states.
 
     Parameters
@@ -178,7 +184,8 @@ def detector_tomography(
     linear = set_up(counts, "detector", states=states, allow_incomplete=allow_incomplete)
     return run_fit(Estimator(linear, estimator, method, rank), Fit, progress)
 
-
+# %% ../../nbs/tomography/api.ipynb #6886a00a
+@recorded
 def state_tomography(
     counts: Any,
     *,
@@ -191,7 +198,7 @@ def state_tomography(
     lossy: bool = False,
     incident: float | None = None,
     rank: Rank = None,
-) -> Fit:
+) -> Fit[State]:
     """Estimate a state from its counts in known measurements.
 
     Parameters

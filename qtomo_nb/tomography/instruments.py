@@ -10,10 +10,13 @@ from typing import Any
 
 from ..estimation.estimator import Estimator, Rank, check_estimator
 from ..model.born.operators import Operators
+from ..quantum.objects.coercion import Instrument
 from .fit import Fit, run_fit
 from .prepare import set_up
+from .saving.recipe import recorded
 
 # %% ../../nbs/tomography/instruments.ipynb #82607981
+@recorded
 def instrument_tomography(
     counts: Any,
     *,
@@ -28,7 +31,7 @@ def instrument_tomography(
     incident: float | None = None,
     reference: Any = None,
     rank: Rank = None,
-) -> Fit:
+) -> Fit[Instrument]:
     """Estimate a mid-circuit measurement: what it reports, and the state that it leaves.
 
     Parameters

@@ -10,17 +10,17 @@ from dataclasses import replace
 from math import isqrt, prod
 from typing import Any
 
-from ..data.counts import Counts, label_columns
+from ..data.counts import Counts, SparseCounts, label_columns, register_width
 from ..data.parts import DELAY, DEPTH
 from ..data.read_counts import read_for
 from ..estimation.linear_inversion import LinearInversion
 from ..estimation.spam_correction import check_reference
 from ..model.born.record import Record
-from ..model.born.spam import subsystems_of
+from ..model.born.spam import BYTES_PER_CELL, TAKE_MARGINALS, subsystems_of
 from ..model.design.arrange import pool_heralds
 from ..model.design.design import Design, read_design
 from ..quantum.objects.validation import ChannelSubsystems, Dims, channel_subsystems
-from ..support.warnings_and_limits import warn
+from ..support.warnings_and_limits import require_memory, warn
 from .calibration import by_readout_names, read_readout, with_defaults
 from ..uncertainty.measured import linear_statistic
 
@@ -57,6 +57,10 @@ def varying_sequences(counts: Counts) -> list[str]:
 def read_kind(source: Any, kind: str) -> Counts:
     """The counts in `source`, if they suit tomography of this kind."""
     counts = read_for(source, kind)
+    if isinstance(counts, SparseCounts):  # refused before anything makes it dense
+        cells = len(counts.settings) * len(counts.outcomes)
+        needed = max(cells, 4.0 ** min(register_width(counts), 99) * (kind != "detector"))
+        require_memory(BYTES_PER_CELL * needed, "A fit of so wide a register", TAKE_MARGINALS)
     for name in varying_sequences(counts):
         warn(
             f"The counts were added up over several {name}s, so this fit describes none of them. "
@@ -143,11 +147,7 @@ def _check_success(linear: LinearInversion) -> None:
     best, gradient = linear.best_input(linear.stack)
     if best < 1 + _EXCESS_SUCCESS:
         return
-    noise = (
-        0.0
-        if linear.unknown_width
-        else linear_statistic(linear, gradient, linear.stack).stderr or 0.0
-    )
+    noise = linear_statistic(linear, gradient, linear.stack).stderr or 0.0
     # The best of several inputs was picked for its luck, too.
     if best > 1 + (_STANDARD_ERRORS + linear.constraint.d_in) * noise:
         warn(
@@ -155,7 +155,7 @@ def _check_success(linear: LinearInversion) -> None:
             "cut down to 1. Check incident=, or the shots column."
         )
 
-
+# %% ../../nbs/tomography/prepare.ipynb #f41a26b7
 def set_up(
     source: Any,
     kind: str,
@@ -167,7 +167,8 @@ def set_up(
 ) -> LinearInversion:
     """The linear estimate for tomography of a kind, or of an "ancilla". See `read_design`."""
     counts = read_kind(source, "state" if kind == "ancilla" else kind)
-    effects, detectors, calibrations = read_readout(with_defaults(counts, readout, options))
+    readout = with_defaults(counts, readout, options)
+    effects, detectors, calibrations = read_readout(readout)
     options["readout"] = effects
     design = read_design(by_readout_names(counts, readout), **options)
     choi_state = _split_ancilla(design, dims) if kind == "ancilla" else None

@@ -32,7 +32,7 @@ MANY = 10**9  # shots, which leave a noise of about 3e-5
 
 
 @pytest.fixture(autouse=True)
-def in_a_folder_of_its_own(tmp_path, monkeypatch):
+def in_a_folder_of_its_own(tmp_path, monkeypatch, no_plots):
     monkeypatch.chdir(tmp_path)
 
 
@@ -97,11 +97,13 @@ def test_the_files_hold_the_fit(run, estimator):
     fit = qtomo.process_tomography(EXAMPLE, estimator=estimator)
     assert sorted(path.name for path in Path("a/b").iterdir()) == [
         "estimate.npy",
+        "fit.npz",
         "report.html",
         "summary.json",
     ]
     assert json.loads(Path("a/b/summary.json").read_text()) == summary
     assert_allclose(np.load("a/b/estimate.npy"), fit.estimate, atol=1e-9)
+    assert_allclose(qtomo.load_fit("a/b/fit.npz").estimate, fit.estimate, atol=1e-9)
     assert summary["fidelity"]["estimate"] == pytest.approx(qtomo.fidelity(fit.estimate, "cx"))
     assert summary["fidelity"]["stderr"] == pytest.approx(fit.unbiased_fidelity("cx").stderr)
     assert (summary["likelihood_gap"] is None) == (estimator != "mle")
@@ -278,6 +280,29 @@ def test_readout_is_corrected_by_matrices_or_by_a_fitted_detector(run):
     for files in ["first.txt", saved(second, "second.npy")], ["detector/estimate.npy"]:
         summary = run(*words, *(f"--readout={file}" for file in files))
         assert summary["fidelity"]["linear"] == pytest.approx(1, abs=1e-3)
+
+
+def test_the_readouts_counts_use_the_states(run):
+    kets = {name: random_kraus(1, 3, ord(name), rank=1).ravel() for name in "abcdefghij"}
+    bases = {name: random_kraus(3, 3, ord(name), rank=1)[0] for name in "pqrst"}
+    effects = {name: [np.outer(ket, ket.conj()) for ket in basis] for name, basis in bases.items()}
+    states, measurements = (
+        json.dumps({name: np.array(value).astype(str).tolist() for name, value in table.items()})
+        for table in (kets, effects)
+    )
+    assignment = np.array([[0.9, 0.06, 0.01], [0.08, 0.88, 0.15], [0.02, 0.06, 0.84]])
+    detector = qtomo.POVM([np.diag(row) for row in assignment])
+    Path(simulate(detector, states=kets)).rename("readout.csv")
+    counts = simulate([1, 2j, -1], measurements=effects, readout=assignment)
+    words = "--measurements", measurements, "--states", states, "--readout", "readout.csv"
+    summary = run("fit", counts, *words, "--target", saved([1, 2j, -1]))
+    assert summary["fidelity"]["linear"] == pytest.approx(1, abs=3e-3)
+
+
+def test_help_names_every_kind_of_target(capsys):
+    with pytest.raises(SystemExit):
+        main(["fit", "--help"])
+    assert "'reset'" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("dims", [(2, 2), (2, 4)])

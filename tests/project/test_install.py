@@ -114,8 +114,8 @@ def test_fit_writes_its_files(programs, folder, tmp_path):
 
 def test_fit_of_measured_counts(programs, shared, tmp_path):
     counts = shared / "data/qpt_multitime_2q/counts.csv"
-    run(programs / "qtomo", "fit", counts, "--out", "fit", cwd=tmp_path)
-    fidelity = qtomo.fidelity(qtomo.Channel(np.load(tmp_path / "fit/estimate.npy")), "identity")
+    printed = run(programs / "qtomo", "fit", counts, "--target", "identity", "--json", cwd=tmp_path)
+    fidelity = json.loads(printed)["fidelity"]["estimate"]
     assert fidelity == pytest.approx(0.965956, abs=1e-6)
 
 

@@ -86,7 +86,7 @@ def test_error_bars_and_the_fit_test_match_the_scatter(kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_counts_survive_a_file_and_the_command_line(kind, tmp_path, capsys):
+def test_counts_survive_a_file_and_the_command_line(kind, tmp_path, capsys, no_plots):
     truth, _, _, simulating, fitting = KINDS[kind]
     counts = qtomo.simulate_counts(truth, shots=2000, seed=1, **simulating)
     counts.to_csv(path := tmp_path / "counts.csv")
@@ -215,7 +215,7 @@ def test_a_calibration_brings_its_noise():
 
 
 @pytest.mark.filterwarnings("ignore:The outcomes were matched by which probe")
-def test_named_outcomes_are_not_matched_by_sorted_position(tmp_path, monkeypatch):
+def test_named_outcomes_are_not_matched_by_sorted_position(tmp_path, monkeypatch, no_plots):
     monkeypatch.chdir(tmp_path)
     assignment = np.array([[0.95, 0.1], [0.05, 0.9]])
     detector = qtomo.POVM([np.diag(row) for row in assignment], labels=["dark", "bright"])
@@ -265,7 +265,7 @@ def test_heralds_that_are_ignored_are_named():
     assert_allclose(pooled.estimate.choi, np.sum(INSTRUMENT, axis=0), atol=1e-3)
 
 
-def test_a_counter_of_the_size_of_a_real_one(tmp_path, capsys):
+def test_a_counter_of_the_size_of_a_real_one(tmp_path, capsys, no_plots):
     photons = np.arange(200)
     silent = [0.999 ** (8 - j) * (1 - (8 - j) / 16) ** photons for j in range(9)]
     table = [

@@ -18,7 +18,8 @@ def figures(state, target):
 
 def test_sixteen_projectors_of_a_photon_pair(data):
     fit = qtomo.state_tomography(data("qst_james_2q"), estimator="mle")
-    found = fit.unbiased_fidelity("phi+")
+    with pytest.warns(match="further above 1"):
+        found = fit.unbiased_fidelity("phi+")
     assert_allclose(found.value, 1.013825, atol=1e-6)
     assert_allclose(found.stderr, 0.0044, atol=5e-5)
     assert_allclose(np.linalg.eigvalsh(fit.linear.rho)[0], -0.06527, atol=1e-5)

@@ -196,7 +196,8 @@ def test_unequal_shots_and_absent_outcomes_match_dense_least_squares():
 
 def test_a_detector_gets_the_bit_strings_that_never_occurred():
     table = pd.DataFrame({"preparation": list("01+r"), "outcome": "1", "count": 50})
-    estimate = qtomo.detector_tomography(table).estimate
+    with pytest.warns(match="lists only the outcome"):
+        estimate = qtomo.detector_tomography(table).estimate
     assert estimate.labels == ("0", "1")
     assert_allclose(estimate, [np.zeros((2, 2)), np.eye(2)], atol=1e-12)
 
@@ -384,6 +385,7 @@ def test_counts_that_are_all_zero_are_refused():
         qtomo.process_tomography(replace(QUBIT_COUNTS, values=0 * QUBIT_COUNTS.values))
 
 
+@pytest.mark.filterwarnings("ignore:Every setting lists only")
 def test_a_design_too_large_for_memory_is_refused_at_once():
     table = pd.DataFrame({"measurement": ["X" * 24, "Z" * 24], "outcome": "0" * 24, "count": 5})
     with pytest.raises(ValueError, match="GB of memory"):

@@ -58,7 +58,7 @@ def plot_spectrum(before: Any, after: Any = None, *, ax: Any = None) -> Any:
 
     Parameters
     ----------
-    before : Fit, Channel, POVM, State, instrument or array_like
+    before : Fit[Any], Channel, POVM, State, instrument or array_like
         A `Fit` gives both spectra: its linear estimate and its physical one. The eigenvalues of
         all the effects of a POVM, or all the branches of an instrument, are pooled.
     after : Projection, Channel, POVM, State or array_like, optional
@@ -107,7 +107,7 @@ def _cell_name(counts: Counts, row: int, column: int) -> str:
     return f"{setting} → {', '.join(results)}" if results else setting
 
 
-def plot_residuals(fit: Fit, *, ax: Any = None) -> Any:
+def plot_residuals(fit: Fit[Any], *, ax: Any = None) -> Any:
     """Draw `Fit.residuals` against the number of the setting, and return the axes.
 
     Where the noise is known, a grey band marks ±3 standard deviations of it.
@@ -144,7 +144,7 @@ def plot_residuals(fit: Fit, *, ax: Any = None) -> Any:
 _HISTORY_NAMES = {"exact": "residual", "hip": "−least eigenvalue"}
 
 
-def plot_convergence(result: Fit | Projection[Any], *, ax: Any = None) -> Any:
+def plot_convergence(result: Fit[Any] | Projection[Any], *, ax: Any = None) -> Any:
     """Draw the `history` of a `Projection`, or of a `Fit`'s projection, and return the axes.
 
     The scale is logarithmic, and values below 1e-17 are drawn there. Draw several on the same
