@@ -18,15 +18,13 @@ from ..linear_inversion import LinearInversion
 from qtomo_nb.estimation.mle.full_rank import (
     THREADED_SIZE,
     Point,
-    begin_ascent,
-    climb_to_maximum,
+    close_gap,
     fill_space,
     first_point,
     search_space,
-    stale_after,
 )
-from .lbfgs import Preconditioner
-from .preconditioner import Curvature
+from .lbfgs import LikelihoodSolver, Preconditioner
+from .preconditioner import ApproximateHessian
 from ..shrinkage import shrink
 from ...projection.cba import rescale
 from ...projection.constraints import Constraint
@@ -73,8 +71,10 @@ class Mixture:
         return np.concatenate([self.roots, self.factor.ravel()])
 
     @cached_property
-    def slope(self) -> Array:
-        return np.concatenate([self.roots * self._values, self.roots[0] * self.point.slope.ravel()])
+    def tangent_gradient(self) -> Array:
+        return np.concatenate(
+            [self.roots * self._values, self.roots[0] * self.point.tangent_gradient.ravel()]
+        )
 
     def _split(self, vector: Array) -> tuple[Array, Array]:
         return vector[: len(self.roots)].real, vector[len(self.roots) :].reshape(self.factor.shape)
@@ -89,21 +89,23 @@ class Mixture:
         roots, factor = self._split(self.position + step)
         return self.at(factor, roots, self.ranks)
 
-    def gain(self, other: Self) -> float:
-        return self.point.gain(other.point)
+    def increase(self, other: Self) -> float:
+        return self.point.increase(other.point)
 
-    def preconditioner(self, curvature: Curvature) -> Preconditioner:
+    def preconditioner(self) -> Preconditioner:
         point, space = self.point, self.problem.constraint
         white = np.eye(space.size) * space.trace / (point.model.blocks * space.size)
         change = point.model.probabilities(white - point.stack)
-        sharpness = inner(change, point.law.curvature(point.probabilities) * change)
-        felt = 2 * sharpness * np.sum(self.roots[1:] ** 2) + np.abs(self._values)
-        felt += 1e-12 * point.law.events
-        of_factor = curvature.preconditioner(point.position)
+        curvature = inner(change, point.law.curvature(point.probabilities) * change)
+        diagonal = 2 * curvature * np.sum(self.roots[1:] ** 2) + np.abs(self._values)
+        diagonal += 1e-12 * point.law.events
+        of_factor = point.hessian().preconditioner(point.position)
 
-        def precondition(slope: Array) -> Array:
-            roots, factor = self._split(slope)
-            return np.concatenate([roots / felt, of_factor(factor).ravel() / self.roots[0] ** 2])
+        def precondition(gradient: Array) -> Array:
+            roots, factor = self._split(gradient)
+            return np.concatenate(
+                [roots / diagonal, of_factor(factor).ravel() / self.roots[0] ** 2]
+            )
 
         return precondition
 
@@ -115,8 +117,8 @@ _JITTER = 1e-3  # of the factor's size, to leave a saddle that a symmetric start
 def _mix(problem: Point, columns: Array, white: Array, ranks: Array) -> Mixture:
     """The mixture of the strongest `ranks` combinations of some columns, with `white` shares."""
     space, seen = problem.constraint, problem.model.blocks
-    weights, turn = np.linalg.eigh(gram(dagger(columns)))
-    weights, columns = weights[:, ::-1].clip(0, None) / space.trace, columns @ turn[..., ::-1]
+    weights, basis = np.linalg.eigh(gram(dagger(columns)))
+    weights, columns = weights[:, ::-1].clip(0, None) / space.trace, columns @ basis[..., ::-1]
     cut = np.sum(weights * (np.arange(weights.shape[1]) >= ranks[:, None]), axis=1)[:seen]
     shares = np.r_[weights.sum() - cut.sum(), white + cut]
     jitter = random_complex(columns.shape, seed=0)
@@ -137,51 +139,53 @@ def _with_ranks(mixture: Mixture, ranks: Array, *more: Array) -> Mixture:
     return _mix(mixture.problem, columns, mixture.roots[1:] ** 2, ranks)
 
 # %% ../../../nbs/estimation/mle/low_rank.ipynb #b0c6cb31
-_PRICE, _PRICE_WITHOUT_WHITE = 8 / 3, 1 / 2  # times the rows that a new column can use
+_PENALTY, _PENALTY_WITHOUT_WHITE = 8 / 3, 1 / 2  # times the rows that a new column can use
 _SIGNIFICANT = 3  # standard errors, by which the data must ask for less than no white noise
-_SURE = 2  # times its price: a column that promises this much is added without a trial of its own
+_SURE = 2  # times its penalty: a column that promises this much is added without a trial of its own
 
 
-def _prices(curvature: Curvature, ranks: Array) -> Array:
+def _penalties(hessian: ApproximateHessian, ranks: Array) -> Array:
     """The log-likelihood that one more column must gain in each block, to be worth having."""
-    size = curvature.slacks.shape[1]
-    rejects_white = curvature.white_slack * np.sqrt(size) > _SIGNIFICANT
-    prices: Array = np.where(rejects_white, _PRICE_WITHOUT_WHITE, _PRICE) * (size - ranks).clip(1)
-    return prices
+    size = hessian.slacks.shape[1]
+    rejects_white = hessian.white_slack * np.sqrt(size) > _SIGNIFICANT
+    penalties: Array = np.where(rejects_white, _PENALTY_WITHOUT_WHITE, _PENALTY) * (
+        size - ranks
+    ).clip(1)
+    return penalties
 
 
 def _grown(mixture: Mixture, at_most: int) -> tuple[Mixture | None, Array]:
-    """The mixture with the most promising new columns, if any promise anything, and the prices."""
+    """The mixture with the most promising new columns, if any promise anything, and the penalties."""
     point, ranks, size = mixture.point, mixture.ranks, mixture.point.constraint.size
-    curvature = point.curvature()
-    weights, prices = curvature.missing(point.position), _prices(curvature, ranks)
+    hessian = point.hessian()
+    weights, penalties = hessian.missing(point.position), _penalties(hessian, ranks)
     weights[point.model.blocks :] = weights[ranks == size] = 0
-    worth = weights**2 / 2 / prices[:, None]
+    worth = weights**2 / 2 / penalties[:, None]
     count = min(max(1, int(np.sum(worth > _SURE))), at_most)
     weights.flat[np.argsort(-worth, axis=None)[count:]] = 0
     if not weights.any():
-        return None, prices
+        return None, penalties
     more = np.minimum(ranks + np.count_nonzero(weights, axis=1), size)
-    return _with_ranks(mixture, more, curvature.new_columns(weights)), prices
+    return _with_ranks(mixture, more, hessian.new_columns(weights)), penalties
 
 
 def _thinned(mixture: Mixture, least: Array) -> Mixture | None:
     """The mixture without its weakest column, or None if no block has more than `least`."""
     if not (spare := mixture.ranks > least).any():
         return None
-    weights, _ = mixture.point.curvature().columns(mixture.point.position)
+    weights, _ = mixture.point.hessian().columns(mixture.point.position)
     weakest = np.where(spare, weights[np.arange(len(least)), -mixture.ranks], np.inf).argmin()
     return _with_ranks(mixture, mixture.ranks - (np.arange(len(least)) == weakest))
 
 # %% ../../../nbs/estimation/mle/low_rank.ipynb #65d35537
 _MAX_STEPS, _QUIET_STEPS = 3000, 3
 _FINE, _ROUGH = 1e-13, 1e-7  # of the total count: for the answer, and for comparing candidates
-_NEGLIGIBLE = 3e-3  # of log-likelihood for each row: a thousandth of a column's price
+_NEGLIGIBLE = 3e-3  # of log-likelihood for each row: a thousandth of a column's penalty
 
 
 @dataclass(frozen=True)
 class _Search:
-    """A search among mixtures, for a law with this many `events`."""
+    """A search among mixtures, for data with this many `events`."""
 
     events: float
     size: int
@@ -191,39 +195,34 @@ class _Search:
     def rough(self) -> float:
         return max(min(_ROUGH * self.events, _NEGLIGIBLE * self.size), _FINE * self.events)
 
-    def climb(self, mixture: Mixture, tol: float) -> tuple[Mixture, bool]:
-        """The top of the hill that a mixture is on, to about `tol`, and whether it was reached."""
-        ascent, renew, quiet = begin_ascent(mixture, self.events), 0, 0
-        for step in range(_MAX_STEPS):
-            if step == renew:
-                precondition = ascent.point.preconditioner(ascent.point.point.curvature())
-                renew = stale_after(step)
-            is_stuck = not ascent.step(precondition)
-            quiet = quiet + 1 if ascent.promised < tol else 0
-            self.bar.update()
-            if is_stuck or quiet == _QUIET_STEPS:
-                return ascent.point, quiet > 0
-        return ascent.point, False
+    def optimise(self, mixture: Mixture, tol: float) -> tuple[Mixture, bool]:
+        """The local maximum near a mixture, to about `tol`, and whether it was reached."""
+        solver, quiet = LikelihoodSolver(mixture, self.events), 0
+        for _ in solver.steps(lambda: solver.point.preconditioner(), _MAX_STEPS, self.bar):
+            quiet = quiet + 1 if solver.promised < tol else 0
+            if quiet == _QUIET_STEPS:
+                break
+        return solver.point, quiet > 0
 
-    def top(self, mixture: Mixture) -> Mixture:
-        return self.climb(mixture, self.rough)[0]
+    def local_maximum(self, mixture: Mixture) -> Mixture:
+        return self.optimise(mixture, self.rough)[0]
 
-    def is_better(self, new: Mixture, old: Mixture, prices: Array | float = 0.0) -> bool:
-        return bool(new.gain(old) > np.sum(prices * (new.ranks - old.ranks)) + self.rough)
+    def is_better(self, new: Mixture, old: Mixture, penalties: Array | float = 0.0) -> bool:
+        return bool(new.increase(old) > np.sum(penalties * (new.ranks - old.ranks)) + self.rough)
 
     def improve(self, best: Mixture, least: Array | None) -> Mixture:
-        """Add, drop and exchange columns while that pays. With no `least`, keep the ranks."""
+        """Add, drop and exchange columns while that helps. With no `least`, keep the ranks."""
         while True:
-            grown, prices = _grown(best, 1 if least is None else int(best.ranks.sum()))
+            grown, penalties = _grown(best, 1 if least is None else int(best.ranks.sum()))
             if grown is None:
                 return best
-            trial, added = self.top(grown), np.sum(grown.ranks - best.ranks)
+            trial, added = self.local_maximum(grown), np.sum(grown.ranks - best.ranks)
             while least is not None and added > 1 and (thinned := _thinned(trial, least)):
-                if not self.is_better(thinned := self.top(thinned), trial, prices):
+                if not self.is_better(thinned := self.local_maximum(thinned), trial, penalties):
                     break
                 trial, added = thinned, added - 1
-            if least is None or not self.is_better(trial, best, prices):
-                trial = self.top(_with_ranks(trial, best.ranks))
+            if least is None or not self.is_better(trial, best, penalties):
+                trial = self.local_maximum(_with_ranks(trial, best.ranks))
                 if not self.is_better(trial, best):
                     return best
             best = trial
@@ -239,7 +238,7 @@ def _starts(linear: LinearInversion, problem: Point) -> Iterator[Array]:
         yield shrink(linear)
     if linear.design.missing or space.size <= _SMALL_SIZE:
         tol = _LOOSE_GAP * problem.law.events
-        yield climb_to_maximum(problem, tol, _MAX_STEPS, progress=False)[0].stack
+        yield close_gap(problem, tol, _MAX_STEPS, progress=False)[0].stack
     for seed in range(_RANDOM_STARTS if space.size <= _SMALL_SIZE else 0):
         yield problem.at(random_complex(space.shape, seed)).stack
 
@@ -303,10 +302,10 @@ def maximise_low_rank(
     ):
         search = _Search(law.events, space.size, bar)
         stacks = _starts(linear, problem) if start is None else [start]
-        tops = (search.top(_from_stack(problem, stack, ranks)) for stack in stacks)
-        best = reduce(lambda old, new: new if search.is_better(new, old) else old, tops)
+        maxima = (search.local_maximum(_from_stack(problem, stack, ranks)) for stack in stacks)
+        best = reduce(lambda old, new: new if search.is_better(new, old) else old, maxima)
         best = search.improve(best, ranks if rank == "auto" else None)
-        best, converged = search.climb(best, _FINE * law.events)
+        best, converged = search.optimise(best, _FINE * law.events)
     if not converged:
         warn(
             "The low-rank likelihood was still rising when its search stopped. The estimate is "
