@@ -33,7 +33,7 @@ def rotate_spikes(solver: LeastSquares, removed: Array, spikes: Array, trust: Ar
 
 # %% ../../nbs/estimation/eigenvectors.ipynb #73349b47
 def restore_trace_preservation(factor: Array, weights: Array, constraint: Constraint) -> Array:
-    """A factor whose marginal is right to first order. Each column moves in proportion to its weight."""
+    """A factor whose marginal is right to first order. Columns move by their `weights`."""
     weights = weights[:, None, :]
     missing = constraint.target - gram(constraint.unfold(factor))
     values, basis = np.linalg.eigh(gram(constraint.unfold(factor * np.sqrt(weights))))

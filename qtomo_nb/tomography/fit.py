@@ -21,10 +21,17 @@ from ..estimation.estimator import Estimate, Estimator
 from ..projection.result import Projection
 from ..quantum.metrics.fidelity import fidelity_weights
 from ..quantum.objects.coercion import as_stack
+from ..support.files import StrPath
 from ..support.linalg import Array, Seed
 from ..support.spectrum import lean_least_eigenvalue
 from ..support.warnings_and_limits import warn
-from ..uncertainty.bias_warnings import warn_if_biased, warn_if_noisy
+from .saving.recipe import Recipe, save_fit
+from qtomo_nb.uncertainty.bias_warnings import (
+    noise_bound,
+    warn_if_biased,
+    warn_if_noisy,
+    warn_of_hidden_noise,
+)
 from ..uncertainty.bootstrap import Bootstrap, bootstrap_estimator, check_resampling
 from ..uncertainty.goodness_of_fit import GoodnessOfFit, chi_squared
 from ..uncertainty.measured import Measured, UnbiasedFidelity, linear_statistic
@@ -45,7 +52,7 @@ class _Values(Generic[Object]):
     _: KW_ONLY
     rank: int | None = None
     fitted_by: Estimator | None = None
-    recipe: Any = None
+    recipe: Recipe | None = None
 
     def __post_init__(self) -> None:
         if self.fitted_by and vars(self)["projection"] is None:
@@ -253,6 +260,28 @@ class Fit(_Refits[Object]):
         """The projection of `linear`."""
         return self._estimator.project(None)
 
+    @property
+    def noise_bound(self) -> float | None:
+        """With ``rank=``, how much noise the data cannot exclude.
+
+        It is the upper end of a 95% interval for the share of the device that lies outside the
+        `rank` fitted Kraus operators. None without ``rank=``, or if the data give no error bar.
+        """
+        if self.rank is None:
+            return None
+        return noise_bound(self._estimator.linear, as_stack(self.estimate), self.rank)
+
+    def save(self, path: StrPath) -> None:
+        """Write the whole fit to one ``.npz`` file, which `load_fit` opens.
+
+        Examples
+        --------
+        >>> qtomo.process_tomography(qtomo.example("cnot")).save("cnot.npz")
+        >>> qtomo.load_fit("cnot.npz").estimator
+        'projection'
+        """
+        save_fit(self, path)
+
     def diagnose(self, target: Any = None) -> Diagnosis:
         """What is wrong with the device: its significant faults, and a budget of its infidelity.
 
@@ -319,6 +348,7 @@ def _rows(fit: Fit[Any]) -> list[tuple[str, str]]:
     return [
         ("Estimate", repr(fit.estimate)),
         ("Estimator", _describe_solver(fit)),
+        *([("Noise not excluded", f"up to {bound:.2%}")] if (bound := fit.noise_bound) else []),
         ("Data", repr(fit.counts)),
         ("Design", design if fit.incomplete else "complete"),
         ("Linear estimate", moved),
@@ -359,4 +389,6 @@ def run_fit(estimator: Estimator, result: type[AnyFit], progress: bool | None = 
     projection = estimator.project(progress) if needed else None
     best = estimator.estimate(progress, projection)
     warn_if_noisy(estimator.linear, best.stack, estimator.name)
+    if estimator.rank == "auto" and best.rank:
+        warn_of_hidden_noise(estimator.linear, best.stack, best.rank)
     return assemble_fit(estimator, result, best, projection)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..data.counts import Counts
-from ..diagnosis.findings import Diagnosis
+from ..diagnosis.findings import Diagnosis, Finding
 from ..estimation.linear_inversion import LinearInversion
 from ..estimation.photon_counter import CounterEstimator, choose_smoothing, fit_no_click
 from qtomo_nb.model.design.arrange import (
@@ -33,7 +33,10 @@ from ..support.options import whole_number
 from ..support.warnings_and_limits import require_memory, warn
 from .fit import Fit, run_fit
 from ..uncertainty.bootstrap import Bootstrap, resample
+from ..uncertainty.goodness_of_fit import REJECTION_LEVEL, GoodnessOfFit
 from ..uncertainty.measured import Measured
+from ..uncertainty.monte_carlo import propagate_each
+from ..uncertainty.noisy_estimate import from_fisher
 from ..uncertainty.statistic import Statistic
 
 # %% ../../nbs/tomography/photon_counter.ipynb #6bde5819
@@ -46,6 +49,16 @@ def _row_means(counts: Counts) -> Array:
     return means
 
 
+def _misfit(test: GoodnessOfFit) -> list[Finding]:
+    if test.p_value is None or test.p_value >= REJECTION_LEVEL:
+        return []
+    text = (
+        f"The probes disagree with the fitted counter by more than shot noise (p = "
+        f"{test.p_value:.1g}). Check their mean photon numbers, and look for drift."
+    )
+    return [Finding("setting", "all settings", test.misfit or 0.0, None, 0.0, text)]
+
+# %% ../../nbs/tomography/photon_counter.ipynb #f99a4ff3
 class CounterFit(Fit[POVM]):
     """The `Fit` of a photon counter. Entry [k, n, n] of its effects is P(outcome k | n photons)."""
 
@@ -59,20 +72,21 @@ class CounterFit(Fit[POVM]):
     @property
     def dark_count(self) -> Measured:
         """The probability that the counter reports something when no photon arrives."""
-        return self._silence[0]
+        return self._no_click[0]
 
     @property
     def efficiency(self) -> Measured:
         """The probability that a single photon is detected."""
-        return self._silence[1]
+        return self._no_click[1]
 
     def diagnose(self, target: Any = None) -> Diagnosis:
-        """The efficiency and the dark count."""
+        """The efficiency and the dark count, and whether any counter explains the counts."""
         if target is not None:
             raise ValueError("A photon counter is diagnosed by itself: drop the target.")
         return Diagnosis(
+            findings=_misfit(self._goodness),
             figures={"efficiency": self.efficiency, "dark count": self.dark_count},
-            notes=["A photon counter has no error budget."],
+            untested="A photon counter has no ideal to compare with, and so no error budget.",
         )
 
     def _resample(self, statistic: Statistic, **options: Any) -> Bootstrap:
@@ -82,7 +96,7 @@ class CounterFit(Fit[POVM]):
         )
 
     @cached_property
-    def _silence(self) -> list[Measured]:
+    def _no_click(self) -> list[Measured]:
         from scipy.special import chdtrc
 
         law, outcomes = self._estimator.linear.design.law, self.counts.outcomes
@@ -91,7 +105,7 @@ class CounterFit(Fit[POVM]):
         )
         means, shots = _row_means(self.counts), law.values.sum(axis=1)
         silent = shots * law.frequencies[:, nothing].clip(0, 1)
-        values, errors, misfit = fit_no_click(means, silent, shots)
+        values, fisher, steps, misfit = fit_no_click(means, silent, shots)
         note = law.unknown_width
         if self.counts.stderr is not None:
             note = "These two error bars need counts, and cannot use a stderr column."
@@ -101,8 +115,8 @@ class CounterFit(Fit[POVM]):
                 "so no one efficiency describes the counter. Check the probes' calibration."
             )
             warn(note)
-        pairs = zip(values.tolist(), errors.tolist(), strict=True)
-        return [Measured(value, None if note else error, note) for value, error in pairs]
+        noisy = from_fisher(values, fisher, events=lambda _: values + steps, note=note)
+        return propagate_each(noisy, np.asarray)
 
 # %% ../../nbs/tomography/photon_counter.ipynb #32473171
 _MOST_DEFAULT_LEVELS = 500  # the effects are stored as matrices, 4 MB each at this size

@@ -7,7 +7,7 @@ __all__ = ['UNDETERMINED', 'tail_probability', 'split_parts', 'join_parts', 'Mar
            'linear_statistic']
 
 # %% ../../nbs/uncertainty/measured.ipynb #e57d19b8
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from html import escape
 from math import hypot, pow
 from numbers import Real
@@ -264,34 +264,32 @@ def _weighted_scores(
         return model.tangent(solver.solve(vector) if model.is_product else vector)
 
     right = model.tangent(model.coordinates.to_vector(gradient))
-    return weights @ model.apply(conjugate_gradients(normal, right, precondition, 1e-8))
+    return weights @ model.apply(conjugate_gradients(normal, right, precondition, 1e-5))
 
 
-def _run_margins(run: Design, solver: LeastSquares, gradient: Array, fitted: Array) -> Margins:
+def _run_errors(
+    run: Design, solver: LeastSquares, gradient: Array, fitted: Array
+) -> tuple[float, Margins]:
+    """One run's share of the standard error, and of the margins."""
     law, scores, events = run.law, solver.scores(gradient), rare_events(run)
+    stderr = law.stderr(scores, fitted)
     if not events.any():
-        return Margins(law.stderr(scores, fitted))
+        return stderr, Margins(stderr)
 
-    def margins(scores: Array, shift: float = 0.0) -> Margins:
+    def margins(scores: Array, stderr: float | None = None, shift: float = 0.0) -> Margins:
         moves = events * (law.one_event().T @ scores)
-        stderr = norm(law.scatter(fitted).T @ scores)
+        stderr = norm(law.scatter(fitted).T @ scores) if stderr is None else stderr
         return Margins(stderr, max(-moves.min(), 0), max(moves.max(), 0), shift=shift)
 
-    found = margins(scores)
-    if sum(found.reach(_Z)) < 1.1 * 2 * _Z * found.stderr:
-        return replace(found, stderr=law.stderr(scores, fitted))
-    residuals = law.frequencies - solver.model.probabilities(solver.invert(law.frequencies))
-    weighted = _weighted_scores(solver, law, gradient, fitted)
-    other = margins(weighted, inner(weighted, residuals))
-    return min(found, other, key=lambda one: sum(replace(one, shift=0).reach(_Z)))
-
-
-def _margins(linear: LinearInversion, gradient: Array, physical: Array, more: float) -> Margins:
-    """Those of all runs together, with the further standard error `more`."""
-    parts = zip(linear.runs, linear.gradients(gradient), linear.predictions(physical), strict=False)
-    runs = [_run_margins(run, solver, own, fitted) for run, (solver, own), fitted in parts]
-    stderr, down, up, _, shift = np.transpose([list(vars(run).values()) for run in runs])
-    return Margins(hypot(*stderr, more), down.max(), up.max(), shift=shift.sum())
+    found = margins(scores, stderr)
+    if _Z * max(found.down, found.up) < stderr / 2:  # over 15 events
+        return stderr, found
+    choices = [margins(scores)]  # `stderr` may be a floor of one event, which is counted apart
+    if law.unit.max() > 2 * law.unit.min():
+        residuals = law.frequencies - solver.model.probabilities(solver.invert(law.frequencies))
+        weighted = _weighted_scores(solver, law, gradient, fitted)
+        choices.append(margins(weighted, shift=inner(weighted, residuals)))
+    return stderr, min(choices, key=lambda one: sum(replace(one, shift=0).reach(_Z)))
 
 # %% ../../nbs/uncertainty/measured.ipynb #40bbfd59
 UNDETERMINED = (
@@ -326,7 +324,9 @@ def linear_statistic(
     note = linear.unknown_width if linear.design.solver.determines(gradient) else UNDETERMINED
     if note:
         return Measured(value, None, note, systematic=systematic)
-    calibration = _calibration_error(linear, gradient, physical)
-    stderr = hypot(linear.stderr(gradient, physical), calibration)
-    margins = _margins(linear, gradient, physical, calibration)
-    return Measured(value, stderr, systematic=systematic, margins=margins)
+    parts = zip(linear.runs, linear.gradients(gradient), linear.predictions(physical), strict=False)
+    errors, runs = zip(*(_run_errors(run, *own, fitted) for run, own, fitted in parts), strict=True)
+    widths, down, up, _, shifts = zip(*map(astuple, runs), strict=True)
+    more = _calibration_error(linear, gradient, physical)
+    margins = Margins(hypot(*widths, more), max(down), max(up), shift=sum(shifts))
+    return Measured(value, hypot(*errors, more), systematic=systematic, margins=margins)

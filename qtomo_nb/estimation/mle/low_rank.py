@@ -155,7 +155,7 @@ def _penalties(hessian: ApproximateHessian, ranks: Array) -> Array:
 
 
 def _grown(mixture: Mixture, at_most: int) -> tuple[Mixture | None, Array]:
-    """The mixture with the most promising new columns, if any promise anything, and the penalties."""
+    """The mixture with the most promising new columns, if there are any, and the penalties."""
     point, ranks, size = mixture.point, mixture.ranks, mixture.point.constraint.size
     hessian = point.hessian()
     weights, penalties = hessian.missing(point.position), _penalties(hessian, ranks)
