@@ -19,7 +19,7 @@ def shared():
 @pytest.fixture(scope="session")
 def copy_project():
     """A function that copies the sources, without what tools have made of them, to a folder."""
-    made = [".git", "/pages", *(ROOT / ".gitignore").read_text().split()]
+    made = [".git", *(ROOT / ".gitignore").read_text().split()]
     at_root = {pattern.strip("/") for pattern in made if pattern.startswith("/")}
     anywhere = shutil.ignore_patterns(*(Path(p).name for p in made if not p.startswith("/")))
 

@@ -50,16 +50,14 @@ def _readout(path: str, states: Any, args: Namespace) -> Any:
             counts = read_for(path, "detector", bit_order=args.bit_order)
         except ValueError:
             raise not_a_matrix from None
-    if states is None:
-        return counts
-    with suppress(ValueError):  # labels that only `states` can explain
+    with suppress(ValueError):  # labels of the user's own
         if prepares_basis_states(counts) and not _redefines(states, counts):
             return counts
     return detector_tomography(counts, states=states)
 
 
 def _redefines(states: Any, counts: Counts) -> bool:
-    tables = states if isinstance(states, list) else [states]
+    tables = states if isinstance(states, list) else [states or {}]
     return any(label in table for table in tables for label in counts.preparations or ())
 
 

@@ -91,8 +91,8 @@ def write_report(fit: Fit[Any], folder: StrPath, *, target: Any = None) -> Path:
     """Write the report of ``qtomo fit --out``: report.html, summary.json and estimate.npy.
 
     The page has the fidelity, the findings, the error budget and the plots, and opens in any
-    browser with no connection. Files of these names are replaced, all three or none. To keep the fit
-    itself, use its ``save``.
+    browser with no connection. Files of these names are replaced, all three or none. To keep the
+    fit itself, use its ``save``.
 
     Parameters
     ----------

@@ -53,7 +53,15 @@ def folder(tmp_path_factory, copy_project):
 @pytest.fixture(scope="module")
 def wheel(folder):
     """Built from the source archive, which is thereby tested too."""
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder / "dist", folder / "project")
+    run(
+        sys.executable,
+        "-m",
+        "build",
+        "--no-isolation",
+        "--outdir",
+        folder / "dist",
+        folder / "project",
+    )
     (wheel,) = (folder / "dist").glob("*.whl")
     return wheel
 

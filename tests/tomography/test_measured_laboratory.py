@@ -65,6 +65,7 @@ def test_a_mid_circuit_measurement(data):
 @pytest.mark.parametrize(
     ("where", "value", "stderr"), [(None, 1.011635, 0.009), (1, 1.030826, 0.016)]
 )
+@pytest.mark.filterwarnings("ignore:The .projection. estimate has a fidelity")
 def test_a_cz_against_the_empty_circuit(data, where, value, stderr):
     empty = qtomo.read_counts(
         data("qpt_manhattan_2q", "reference.csv"), where=where and {"run": where}
