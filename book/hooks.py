@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -35,6 +36,9 @@ def after(stage: Path) -> None:
 
 
 if __name__ == "__main__":
+    python = ROOT / ".venv/bin/python"
+    if not find_spec("nbdev") and python.exists() and Path(sys.executable) != python:
+        os.execv(python, [python, *sys.argv])  # .venv was not activated
     folder = Path.cwd()
     os.chdir(ROOT)
     sys.path[0] = str(ROOT)

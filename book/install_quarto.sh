@@ -5,7 +5,7 @@ venv=$(cd "$1" && pwd)
 version=1.9
 
 if found=$(command -v quarto); then
-  prefix=$(dirname "$(dirname "$found")")
+  prefix=$(dirname "$(dirname "$(readlink -f "$found")")")
   [ -d "$prefix/conda-meta" ] || exit 0
 elif command -v micromamba >/dev/null; then
   echo "Installing Quarto from conda-forge into $1"

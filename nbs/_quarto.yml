@@ -2,8 +2,8 @@
 project:
   type: website
   output-dir: _docs
-  pre-render: python ../book/hooks.py before
-  post-render: python ../book/hooks.py after
+  pre-render: python3 ../book/hooks.py before
+  post-render: python3 ../book/hooks.py after
   render:
     - index.ipynb
     - "**/*.markdown"

@@ -44,7 +44,7 @@
   function score({ title, section, text, item }, terms) {
     if (!terms.every((term) => (title + section + text).includes(` ${term}`))) return 0;
     const strength = (term) =>
-      (item.section ? 5 : 12) * Math.min(1, matches(title, term)) +
+      (item.section ? 3 : 13) * Math.min(1, matches(title, term)) +
       7 * Math.min(1, matches(section, term)) +
       Math.min(3, Math.log2(1 + matches(text, term)));
     const apart = terms.reduce((sum, term) => sum + strength(term), 0) / terms.length;

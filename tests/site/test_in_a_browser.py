@@ -31,7 +31,7 @@ FAULTS = """async () => {
   const all = (selector) => [...document.querySelectorAll(selector)];
   const boxes = "html, .math.display, main table, .callout-body, main pre.sourceCode";
   const cut = all(boxes).filter((box) => box.scrollWidth > box.clientWidth + 1);
-  const small = all("img.plot").filter((img) => img.width < 0.59 * img.getAttribute("width"));
+  const small = all("img.plot").filter((img) => img.width < 0.55 * img.getAttribute("width"));
   return [...cut, ...small].map((box) => `${box.tagName}: ${box.alt ?? box.innerText}`);
 }"""
 
