@@ -64,7 +64,17 @@ def as_options(message: str) -> str:
     )
 
 # %% ../../nbs/cli/spelling.ipynb #9e2bf0b9
-_SYMBOLS = {"±": "+/-", "²": "^2", "°": " deg", "χ": "chi", "θ": "theta", "…": "...", "∠": "@"}
+_SYMBOLS = {
+    "±": "+/-",
+    "²": "^2",
+    "°": " deg",
+    "χ": "chi",
+    "θ": "theta",
+    "σ": " sigma",
+    "µ": "u",
+    "…": "...",
+    "∠": "@",
+}
 
 
 def as_ascii(text: str) -> str:

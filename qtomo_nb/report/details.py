@@ -144,7 +144,7 @@ def _least_eigenvalue(summary: Summary) -> str:
         f"{size(least)}, of {subject}, which {fate if distance > 1e-12 else 'was physical already'}"
     )
 
-
+# %% ../../nbs/report/details.ipynb #612f8554
 def provenance(summary: Summary) -> Iterator[tuple[str, str]]:
     """The data, the estimator and the solver."""
     if "estimator" not in summary:
@@ -156,6 +156,8 @@ def provenance(summary: Summary) -> Iterator[tuple[str, str]]:
             text = f"the run with no gate has a fidelity of {reference['fidelity']:.4f}"
             yield "Reference", f"{text}, and its errors were divided out"
         yield "Estimate", _estimate(summary)
+        if (bound := summary.get("noise_bound")) is not None:
+            yield "Beyond that rank", f"the data cannot exclude other noise of up to {bound:.1%}"
     if not summary.get("counter"):  # its estimate is no projection of the linear one
         unused = summary.get("estimator", "projection") != "projection"
         yield "Least eigenvalue", _least_eigenvalue(summary)

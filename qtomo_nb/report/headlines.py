@@ -88,6 +88,8 @@ def _fidelity(summary: Summary, found: Summary) -> Headline:
     remark, doubted = _error_bar(found), doubt(summary)
     if interval := found.get("interval"):
         remark += f" The 95% interval is {span(*interval)}."
+        if not found.get("normal", bool(summary["fidelity"])):
+            remark += " Quote that in place of ±, since the scatter here is not Gaussian."
     remark += " No target was given." * (not summary["fidelity"])
     if found["value"] > 1 + 1e-9 and found["stderr"]:
         if found["value"] < 1 + _BEYOND_CHANCE * found["stderr"] + (found.get("systematic") or 0):
@@ -160,13 +162,16 @@ def sentence(summary: Summary) -> str:
     found = None if summary.get("counter") else _leading(summary)
     if not found or found["stderr"] is None or "Do not quote" in _fidelity(summary, found).remark:
         return ""
-    value = with_error(found["value"], found["stderr"]) + systematic_part(found.get("systematic"))
+    value, meaning = with_error(found["value"], found["stderr"]), "one standard error"
+    if found.get("interval") and not found.get("normal"):  # then ± would cover too seldom
+        value = f"{value.partition(' ')[0]} ({span(*found['interval'])})"
+        meaning = "given as a 95% interval"
+    value += systematic_part(found.get("systematic"))
     name = fidelity_name(summary, found["target"]) + "," * bool(summary.get("success"))
     return (
         f"{TOMOGRAPHY[summary['kind']]} tomography by linear inversion of "
         f"{amount_of_data(summary['data'])} gives a{'n' * name.startswith('I')} {name[0].lower()}"
-        f"{name[1:]} of {value}, {_spam(summary)}. The statistical error is one standard "
-        "error."
+        f"{name[1:]} of {value}, {_spam(summary)}. The statistical error is {meaning}."
         + " The data fail a χ² test, and that error does not allow for it."
         * fails_fit_test(summary)
     )
@@ -213,7 +218,12 @@ def fit_test(summary: Summary) -> Headline:
         return Headline(name, "no test", unknown if test["statistic"] is None else test["note"])
     remark = f"χ² is {test['statistic']:,.1f} for {test['dof']:,} degrees of freedom. "
     if not fails_fit_test(summary):
-        remark += "The settings agree with the best linear model to within shot noise."
+        remark += "The settings agree with each other to within shot noise."
+        if (largest := test.get("largest_residual", 0)) > test.get("residual_by_chance", 0):
+            remark += (
+                f" That test is of the linear model. The physical estimate fits less well, with a "
+                f"residual of {largest:.1f}σ, because making it physical has moved it."
+            )
         return Headline(name, _p_value(p_value), remark)
     remark += (
         "The settings disagree by more than shot noise, and the error bars do not allow for that."

@@ -8,6 +8,7 @@ __all__ = ['FORMAT_VERSION', 'Summary', 'summarise_projection', 'summarise_data'
 
 # %% ../../nbs/report/summary.ipynb #6a239739
 from dataclasses import asdict
+from statistics import NormalDist
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,6 +34,7 @@ from ..support.spectrum import lean_least_eigenvalue
 from ..support.warnings_and_limits import collect_warnings, warn
 from ..tomography.fit import Fit
 from ..tomography.photon_counter import CounterFit
+from ..uncertainty.goodness_of_fit import REJECTION_LEVEL
 from ..uncertainty.measured import Measured, linear_statistic
 
 # %% ../../nbs/report/summary.ipynb #0c7a46cf
@@ -122,6 +124,15 @@ def _reference(fit: Fit[Any]) -> Summary | None:
     nothing = empty.wrap(empty.stack)
     return {"fidelity": _given_success(nothing, resolve_target("identity", nothing))}
 
+# %% ../../nbs/report/summary.ipynb #002acfc8
+def _residuals(fit: Fit[Any]) -> Summary:
+    """The largest residual of the physical estimate, and how large chance makes the largest."""
+    if fit._estimator.linear.design.law.unknown_width:
+        return {}
+    sizes = np.abs(fit.residuals())
+    by_chance = -NormalDist().inv_cdf(REJECTION_LEVEL / (2 * sizes.size))
+    return {"largest_residual": float(sizes.max()), "residual_by_chance": by_chance}
+
 
 def _physical(fit: Fit[Any]) -> Summary:
     """What the saved matrix says of itself."""
@@ -138,7 +149,7 @@ def _fidelity(fit: Fit[Any], target: QuantumObject, name: str) -> Summary:
         return found | _measured(Measured(None, None, _MIXED_TARGET)) | {"interval": None}
     unbiased = fit.unbiased_fidelity(target)
     interval = None if unbiased.stderr is None else list(map(float, unbiased.interval()))
-    return found | _measured(unbiased) | {"interval": interval}
+    return found | _measured(unbiased) | {"interval": interval, "normal": bool(unbiased.is_normal)}
 
 # %% ../../nbs/report/summary.ipynb #13b46d48
 def _number(value: Any) -> float | None:
@@ -191,6 +202,7 @@ def summarise_fit(
             "data": summarise_data(fit.counts, source),
             "estimator": fit.estimator,
             "rank": fit.rank,
+            "noise_bound": fit.noise_bound,
             "converged": bool(fit.converged),
             "likelihood_gap": fit.likelihood_gap,
             "missing_parameters": int(fit.missing_parameters),
@@ -200,7 +212,7 @@ def summarise_fit(
             "success": _success(fit),
             "counter": _counter(fit),
             "reference": _reference(fit),
-            "goodness_of_fit": asdict(fit.goodness_of_fit()),
+            "goodness_of_fit": asdict(fit.goodness_of_fit()) | _residuals(fit),
             "diagnosis": summarise_diagnosis(
                 fit.diagnose(None if isinstance(fit, CounterFit) else target)
             ),
