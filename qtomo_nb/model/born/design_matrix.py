@@ -25,7 +25,7 @@ def frame(operators: Array) -> Array:
     flat = operators.reshape(-1, d * d) @ hermitian_basis(d).conj().T
     return np.ascontiguousarray(flat.real).reshape(*operators.shape[:-2], d * d)
 
-
+# %% ../../../nbs/model/born/design_matrix.ipynb #57fe006d
 @dataclass(frozen=True, eq=False)
 class Model:
     """The linear map from a stack to one row of outcome probabilities per setting.

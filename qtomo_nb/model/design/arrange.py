@@ -46,7 +46,7 @@ def drop_settings(counts: Counts, empty: Array) -> Counts:
     warn(note := f"Dropped {number} setting(s) with no shots. The first is {first}.")
     return replace(take_rows(counts, ~empty), notes=(*counts.notes, note))
 
-
+# %% ../../../nbs/model/design/arrange.ipynb #c68576f2
 def add_rows(counts: Counts, group: Array, branches: Array, heralds: int) -> Counts:
     """Add up the rows of each group and branch. The result has `heralds` rows for each group."""
     first = np.unique(group, return_index=True)[1]
@@ -95,7 +95,7 @@ def pool_heralds(counts: Counts) -> Counts:
             sums[name] = (array**power).reshape(-1, heralds, array.shape[1]).sum(1) ** (1 / power)
     return replace(take_rows(full, slice(None, None, heralds)), heralds=None, branches=None, **sums)
 
-# %% ../../../nbs/model/design/arrange.ipynb #c68576f2
+# %% ../../../nbs/model/design/arrange.ipynb #d186f2de
 _LOST = -1  # in the place of a column
 _LOST_NAMES = "lost", "loss", "leaked", "leak", "leakage"
 
@@ -140,7 +140,7 @@ def detector_outcomes(counts: Counts, subsystems: Subsystems) -> tuple[str, ...]
         return tuple(sorted(counts.outcomes, key=int))
     return counts.outcomes
 
-
+# %% ../../../nbs/model/design/arrange.ipynb #dcf5b14f
 def spread_outcomes(counts: Counts, outcomes: tuple[str, ...], columns: list[int]) -> Counts:
     """The counts with each outcome moved to its column. Leaked shots stay in `shots` alone."""
     if columns == list(range(len(outcomes))):

@@ -46,7 +46,7 @@ def conjugate_gradients(
         )
     return np.asarray(solution)
 
-
+# %% ../../../nbs/model/design/least_squares.ipynb #db287b68
 class LeastSquares:
     """Least-squares problems in a model's design matrix A. `complete` says that A has full rank."""
 

@@ -76,7 +76,7 @@ def declare_loss(counts: Counts, lossy: bool, incident: float | None) -> Counts:
         counts, values=counts.values * listed, scale=replace(counts.scale, remainder=None)
     )
 
-
+# %% ../../../nbs/model/design/loss.ipynb #82963658
 def what_is_fixed(
     counts: Counts, lossy: bool, incident: float | None
 ) -> Literal["marginal", "trace", "nothing"]:
@@ -124,7 +124,7 @@ def _totals_by_preparation(counts: Counts, law: NoiseModel) -> Array | None:
     chance = fdtrc(kinds - 1, len(rates) - kinds, between / within)
     return means if explained and chance < _FALSE_ALARMS else None
 
-
+# %% ../../../nbs/model/design/loss.ipynb #de98e036
 def _rates_by_preparation(law: RateModel) -> Array | None:
     """The fitted rates, if they differ by more than their noise."""
     from scipy.special import chdtrc
@@ -149,7 +149,7 @@ def _check_stated_totals(counts: Counts, stated: Array | float, slack: float) ->
             "was lost or leaked, pass lossy=True. If outcomes are missing, add them."
         )
 
-
+# %% ../../../nbs/model/design/loss.ipynb #44230cb0
 def check_totals(counts: Counts, model: Model, law: NoiseModel) -> None:
     """Warn if counts that are fitted as lossless show signs of loss."""
     record = Record.of(counts)

@@ -165,7 +165,7 @@ def _score_variance(scores: Array, probabilities: Array) -> Array:
     variance: Array = np.sum(probabilities * centred**2, axis=1)
     return variance
 
-
+# %% ../../../nbs/model/noise/noise_model.ipynb #97283e9d
 @dataclass(frozen=True, eq=False)
 class Multinomial(NoiseModel):
     """Counts of every outcome. With `shots`, a column, those that are not counted were lost."""
