@@ -41,6 +41,8 @@ from qtomo_nb.report.plots.photon_counter import plot_counter
 from qtomo_nb.report.write_report import write_report
 from qtomo_nb.support.warnings_and_limits import ConventionWarning, ConvergenceWarning
 from qtomo_nb.tomography.api import detector_tomography, process_tomography, state_tomography
+from qtomo_nb.tomography.dynamics.api import lindblad_tomography, repeated_gate_tomography
+from qtomo_nb.tomography.dynamics.fit import LindbladFit, RepeatedGateFit
 from qtomo_nb.tomography.fit import Fit
 from qtomo_nb.tomography.instruments import instrument_tomography
 from qtomo_nb.tomography.load_fit import load_fit
@@ -60,10 +62,12 @@ __all__ = [
     "Fit",
     "GoodnessOfFit",
     "HIPOptions",
+    "LindbladFit",
     "Lindbladian",
     "Measured",
     "Plan",
     "Projection",
+    "RepeatedGateFit",
     "State",
     "UnbiasedFidelity",
     "average_gate_fidelity",
@@ -76,6 +80,7 @@ __all__ = [
     "fidelity",
     "gate",
     "instrument_tomography",
+    "lindblad_tomography",
     "load_fit",
     "nearest_unitary",
     "noisy_channel",
@@ -100,6 +105,7 @@ __all__ = [
     "project_state",
     "purity",
     "read_counts",
+    "repeated_gate_tomography",
     "simulate_counts",
     "state_tomography",
     "success_probability",

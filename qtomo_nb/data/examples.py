@@ -21,9 +21,14 @@ def example(name: str) -> Counts:
 
     Parameters
     ----------
-    name : {"cnot"}
+    name : {"cnot", "repeated_x90", "idle_pair"}
         ``"cnot"`` is process tomography of a CNOT followed by a ZZ rotation of 0.12 rad and 2% of
         depolarising noise, with 1000 shots in each setting. Its true process fidelity is 0.9777.
+        ``"repeated_x90"`` is an X90 gate at depths up to 4096, for `repeated_gate_tomography`. It
+        over-rotates by 0.004 rad and has a process fidelity of 0.99990. ``"idle_pair"`` is two
+        qubits at delays up to 60 us, for `lindblad_tomography`: T1 is 50 and 35 us, T2 is 40 and
+        45 us, and the ω of ZI, IZ and ZZ are 0.9, -0.5 and 0.06 rad/us. Both have SPAM errors of
+        a few per cent.
 
     Returns
     -------

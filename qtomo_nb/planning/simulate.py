@@ -6,18 +6,23 @@
 __all__ = ['simulate_counts']
 
 # %% ../../nbs/planning/simulate.ipynb #b175c83e
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ..data.counts import Counts
+from ..data.counts import Counts, join_parts
 from ..model.born.operators import Operators
+from .depths import checked_steps
 from .plan import Plan
 from .sampling import draw_averages, draw_clicks, draw_outcomes, draw_probes
 from .settings import Settings, every_setting, sizes_of
-from ..quantum.objects.coercion import POVM, Instrument, QuantumObject, as_object
+from ..quantum.objects.coercion import POVM, Channel, Instrument, QuantumObject, as_object
+from ..quantum.objects.from_libraries import library_of
+from ..quantum.objects.lindbladian import Lindbladian
 from ..quantum.objects.validation import make_rng
 from ..support.linalg import Array, Seed
 from ..support.options import whole_number
@@ -69,6 +74,36 @@ def _some(settings: Settings, number: int, rng: np.random.Generator) -> Settings
     return settings.take(np.sort(rng.choice(len(settings), int(number), replace=False)))
 
 # %% ../../nbs/planning/simulate.ipynb #3f9b7eca
+def _subject(obj: Any, has_depths: bool, has_delays: bool) -> tuple[QuantumObject, Any]:
+    """What to check the options against, and the device itself."""
+    if has_delays:
+        device = obj if isinstance(obj, Lindbladian) or library_of(obj) else None
+        if device is None:
+            raise ValueError("Delays need a Lindbladian. To repeat a Channel, use depths=.")
+        if not (device := Lindbladian(device)).is_physical(tol=_TOLERANCE):
+            raise ValueError("Only a physical Lindbladian gives counts. Project it first.")
+        return device.channel(0), device
+    if isinstance(obj, Lindbladian):
+        raise ValueError("A Lindbladian needs delays=. For one time t, pass its .channel(t).")
+    subject = as_object(obj)
+    if has_depths and not (isinstance(subject, Channel) and len(set(subject.dims)) == 1):
+        raise ValueError("Depths need a channel with as many outputs as inputs.")
+    return subject, subject
+
+
+def _at_each_step(
+    draw: Callable[..., Counts], device: Any, chosen: Settings, shots: Array
+) -> Counts:
+    if not chosen.keys:
+        return draw(device, chosen, shots)
+    [(column, steps)], parts = chosen.keys.items(), {}
+    for step in np.unique(steps).tolist():
+        evolved = device.channel(step) if chosen.depths is None else device**step
+        own = replace(chosen.take(rows := steps == step), depths=None, delays=None)
+        parts[step] = draw(evolved, own, shots[rows])
+    return join_parts(parts, column, chosen.delay_unit if chosen.depths is None else "")
+
+# %% ../../nbs/planning/simulate.ipynb #0694c351
 def simulate_counts(
     obj: Any,
     *,
@@ -85,6 +120,9 @@ def simulate_counts(
     accidentals: float = 0.0,
     averages: bool = False,
     mean_photons: Sequence[float] | Array | None = None,
+    depths: Sequence[int] | Array | None = None,
+    delays: Sequence[float] | Array | None = None,
+    delay_unit: str = "us",
 ) -> Counts:
     """Simulate tomography of a known channel, detector, state or instrument.
 
@@ -122,6 +160,12 @@ def simulate_counts(
     mean_photons : array_like, optional
         Probe a photon counter with laser pulses of these mean photon numbers. The last level of
         its effects stands for all higher ones.
+    depths : sequence of int, optional
+        Run every setting with the channel applied each of these numbers of times.
+    delays : sequence of float, optional
+        Run every setting after each of these times, under `obj`, which is a `Lindbladian`.
+    delay_unit : str
+        The unit that the counts give for the delays.
 
     Returns
     -------
@@ -132,7 +176,10 @@ def simulate_counts(
     >>> qtomo.simulate_counts([1, 1j], shots=100, seed=0)
     Counts(3 measurements, 2 outcomes; 3 settings, 300 shots)
     """
-    subject, rng, lone = as_object(obj), make_rng(seed), projectors is not None
+    steps = None if depths is None and delays is None else checked_steps(depths, delays)
+    swept = (shots._settings.depths, shots._settings.delays) if isinstance(shots, Plan) else None
+    subject, device = _subject(obj, *(own is not None for own in swept or (depths, delays)))
+    rng, lone = make_rng(seed), projectors is not None
     lossy = _is_lossy(subject, lossy)
     _check_recording(subject, lossy, readout is not None, lone, averages, accidentals)
     if isinstance(shots, Plan):
@@ -147,9 +194,11 @@ def simulate_counts(
             projectors=lone,
             averages=averages,
             mean_photons=mean_photons is not None,
+            depths=depths is not None,
+            delays=delays is not None,
         )
-        planned = shots._settings, shots._shots
-        return draw_outcomes(subject, *planned, rng, readout=readout, lossy=lossy, stated=True)
+        draw = partial(draw_outcomes, rng=rng, readout=readout, lossy=lossy, stated=True)
+        return _at_each_step(draw, device, shots._settings, shots._shots)
 
     shots = whole_number(shots, "shots")
     if mean_photons is not None:
@@ -168,9 +217,13 @@ def simulate_counts(
         averages=averages,
     )
     chosen = chosen if settings is None else _some(chosen, settings, rng)
-    each = np.full(len(chosen), shots)
+    if steps is not None:
+        chosen = chosen.swept(steps) if delays is None else chosen.swept(delays=steps)
+        chosen = replace(chosen, delay_unit=delay_unit)
     if averages:
-        return draw_averages(subject, chosen, each, rng)
-    if lone:
-        return draw_clicks(subject, chosen, each, rng, accidentals)
-    return draw_outcomes(subject, chosen, each, rng, readout=readout, lossy=lossy)
+        draw = partial(draw_averages, rng=rng)
+    elif lone:
+        draw = partial(draw_clicks, rng=rng, accidentals=accidentals)
+    else:
+        draw = partial(draw_outcomes, rng=rng, readout=readout, lossy=lossy)
+    return _at_each_step(draw, device, chosen, np.full(len(chosen), shots))
