@@ -13,8 +13,15 @@ from qtomo_nb.paper.inputs import noisy_channel, noisy_povm
 from qtomo_nb.planning.plan import Plan
 from qtomo_nb.planning.plan_experiment import plan_experiment
 from qtomo_nb.planning.simulate import simulate_counts
-from qtomo_nb.projection.api import project_channel, project_instrument, project_povm, project_state
+from qtomo_nb.projection.api import (
+    project_channel,
+    project_instrument,
+    project_lindbladian,
+    project_povm,
+    project_state,
+)
 from qtomo_nb.projection.baselines.hip import HIPOptions
+from qtomo_nb.projection.many import Projections, project_many
 from qtomo_nb.projection.result import Projection
 from qtomo_nb.quantum.metrics.diamond import diamond_distance
 from qtomo_nb.quantum.metrics.error_channel import error_channel, pauli_probabilities
@@ -67,6 +74,7 @@ __all__ = [
     "Measured",
     "Plan",
     "Projection",
+    "Projections",
     "RepeatedGateFit",
     "State",
     "UnbiasedFidelity",
@@ -101,6 +109,8 @@ __all__ = [
     "process_tomography",
     "project_channel",
     "project_instrument",
+    "project_lindbladian",
+    "project_many",
     "project_povm",
     "project_state",
     "purity",

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Solver', 'DENSE_COPIES', 'LOW_RANK_COPIES', 'CHANNEL_METHODS', 'POVM_METHODS', 'suits_low_rank', 'solve_exact',
-           'Method', 'lossy_methods', 'find_method', 'memory_needed', 'require_room']
+           'Method', 'lossy_methods', 'conic_methods', 'find_method', 'memory_needed', 'require_room']
 
 # %% ../../nbs/projection/methods.ipynb #ee6fe702
 from collections.abc import Callable, Mapping
@@ -14,12 +14,16 @@ from math import prod
 
 from . import dykstra
 from .baselines.hip import solve_hip
-from .baselines.sdp import solve_sdp
+from .baselines.sdp import solve_conic_sdp, solve_sdp
 from .cba import solve_cba
 from .constraints import Constraint
-from .dense_hessian import is_small, solve_small
+from .dense.hessian import is_small, solve_small
+from .dense.metric import solve_weighted
+from .derivative import DualOptimum
 from .large.low_rank import first_width, solve_low_rank, solve_low_rank_cba
-from .newton import MAX_ITER, solve_newton
+from .newton import MAX_ITER, solve_dual, solve_newton
+from .sets.conic import ConicSet
+from .sets.conic_dual import ConicProblem
 from .sets.lossy import solve_lossy
 from .sets.lossy_cba import solve_lossy_cba
 from .solution import Run, Solution
@@ -46,7 +50,8 @@ def _low_rank_first(low_rank: Solver, dense: Solver) -> Solver:
     def solve(stack: Array, constraint: Constraint, run: Run) -> Solution:
         dense_bytes = DENSE_COPIES * _bytes(constraint)
         # A huge input would overflow the filter's single precision.
-        if suits_low_rank(constraint) and norm(stack) < 1e9:
+        was_dense = isinstance(run.start, DualOptimum) and run.start.reached is not None
+        if suits_low_rank(constraint) and norm(stack) < 1e9 and not was_dense:
             solution = low_rank(stack, constraint, run)
             if solution.converged or not run.steps_left(MAX_ITER):
                 return solution
@@ -123,6 +128,25 @@ def lossy_methods(name: str, trace: float | None = None) -> dict[str, Method]:
         raise ValueError(
             f"The method {name!r} always restores the full trace, so it cannot keep a loss. "
             f"With lossy=True, choose from: {', '.join(table)}."
+        )
+    return table
+
+
+def conic_methods(name: str, conic: ConicSet, metric: Array | None, why: str) -> dict[str, Method]:
+    """The table for another set or a metric, or a `ValueError` that blames the argument `why`."""
+
+    def exact(stack: Array, _: Constraint, run: Run) -> Solution:
+        if metric is None:
+            return solve_dual(ConicProblem(stack, conic), run)
+        return solve_weighted(stack, conic, metric, run)
+
+    def sdp(stack: Array, _: Constraint, run: Run) -> Solution:
+        return solve_conic_sdp(stack, conic, run, metric)
+
+    table = {"exact": Method(exact, copies=24), "sdp": replace(_SDP, solve=sdp)}
+    if isinstance(name, str) and name in (CHANNEL_METHODS | POVM_METHODS).keys() - table.keys():
+        raise ValueError(
+            f"The method {name!r} cannot serve {why}. Choose from: {', '.join(table)}."
         )
     return table
 

@@ -6,13 +6,18 @@
 __all__ = ['Value', 'Projection']
 
 # %% ../../nbs/projection/result.ipynb #f6906651
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from .solution import Optimum
+from ..quantum.objects.from_libraries import plain
+from ..quantum.objects.lindbladian import Lindbladian, wrap_lindbladian
+from ..quantum.objects.validation import complex_array
 from ..support.linalg import Array
+from ..support.warnings_and_limits import ConvergenceWarning, warn
 
 Value = TypeVar("Value", covariant=True)
 
@@ -23,10 +28,10 @@ class Projection(Generic[Value]):
 
     Attributes
     ----------
-    value : Channel, POVM, State, or tuple of Channel
+    value : Channel, POVM, State, Lindbladian, or tuple of Channel
         The physical object. An instrument is a tuple with one map for each outcome.
     distance : float
-        The Frobenius distance from the input to `value`.
+        The distance from the input to `value`: the Frobenius one, or that of the `metric`.
     error_bound : float or None
         A certified bound on the distance from `value` to the true projection. Only
         ``method="exact"`` has one.
@@ -40,6 +45,9 @@ class Projection(Generic[Value]):
     history : tuple of float
         One number for each iteration: the residual for "exact", the squared change in the
         increments for Dykstra, and minus the least eigenvalue for "hip". Otherwise empty.
+        With a `metric` it is the error bound.
+    optimum : object or None
+        The solver's last state, which `derivative` and ``start=`` use. It is not saved.
 
     Examples
     --------
@@ -55,6 +63,36 @@ class Projection(Generic[Value]):
     iterations: int
     converged: bool
     history: tuple[float, ...]
+    optimum: Optimum | None = field(default=None, kw_only=True)
+
+    def derivative(self, direction: Any) -> Array:
+        """How fast `value` changes as the input moves along `direction`.
+
+        `direction` and the result are arrays like ``numpy.asarray(value)``: Choi matrices for a
+        channel, and superoperators for a Lindbladian. Without a `metric` the map is symmetric,
+        so it also carries a gradient backwards. At a kink there is a warning.
+
+        Examples
+        --------
+        >>> projection = qtomo.project_state(np.diag([0.7, 0.5, -0.2]))
+        >>> print(np.diag(projection.derivative(np.diag([1, 0, 0]))).real.round(3) + 0)
+        [ 0.5 -0.5  0. ]
+        """
+        if self.optimum is None:
+            raise ValueError(
+                "A derivative needs the solver's last state, which only method='exact' leaves, "
+                "and which is neither saved nor kept when memory is short. Project again."
+            )
+        generator, shape = isinstance(self.value, Lindbladian), np.shape(self)
+        array = Lindbladian(direction).choi if generator else plain(direction)
+        if (array := complex_array(array, "direction")).shape != shape:
+            raise ValueError(f"direction must have the shape {shape}, not {array.shape}.")
+        stack, doubt = self.optimum.derivative(array.reshape(-1, *shape[-2:]))
+        if not self.converged:
+            warn("The projection did not converge, so its derivative is rough.", ConvergenceWarning)
+        elif doubt:
+            warn(doubt)
+        return wrap_lindbladian(stack[0]).superoperator() if generator else stack.reshape(shape)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.array(self.value, dtype=dtype, copy=copy)

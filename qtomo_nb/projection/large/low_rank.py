@@ -12,11 +12,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..cba import rescale
-from ..certificate import rounding_allowance
+from ..certificate import LOOSEST, rounding_allowance
 from ..constraints import Constraint, affine_multiplier
+from ..derivative import DualOptimum, warm_start
 from ..dual import DualPoint
 from .subspace import Subspace
-from ..newton import MAX_ITER, newton_direction
+from ..newton import MAX_ITER, MarginalProblem, newton_direction
 from ..solution import Run, Solution
 from ...support.linalg import EPSILON, Array, dagger, gram, norm
 from ...support.threads import one_blas_thread
@@ -96,7 +97,7 @@ def first_width(constraint: Constraint) -> int:
 def _rounds(subspace: Subspace, multiplier: Array, run: Run, newton: bool) -> Iterator[Candidate]:
     size_of_a, errors = norm(subspace.matrix), list[float]()
     proposals: list[tuple[Array, Array]] = []
-    crowded = True
+    crowded = run.start is None
     while True:
         point = subspace.rayleigh_ritz(multiplier)
         size, width = subspace.vectors.shape
@@ -126,9 +127,14 @@ def _rounds(subspace: Subspace, multiplier: Array, run: Run, newton: bool) -> It
 
 # %% ../../../nbs/projection/large/low_rank.ipynb #8dff7054
 def _solve(stack: Array, constraint: Constraint, run: Run, newton: bool) -> Solution:
-    matrix, goal = stack[0], run.tol or 1e-10 * max(1, norm(stack))
-    start = affine_multiplier(stack, constraint) if newton else 0 * constraint.target
-    subspace = Subspace(matrix, constraint, start, first_width(constraint))
+    matrix, goal = stack[0], run.tol or min(1e-10 * max(1, norm(stack)), LOOSEST)
+    start, known = warm_start(MarginalProblem(stack, constraint), run.start), None
+    if start is None:
+        start = affine_multiplier(stack, constraint) if newton else 0 * constraint.target
+        run.start = None
+    elif isinstance(run.start, DualOptimum):
+        known = run.start.top_vectors
+    subspace = Subspace(matrix, constraint, start, first_width(constraint), known)
     for candidate in _rounds(subspace, start, run, newton):
         bound, proved = candidate.input_error, False
         last = not run.steps_left(MAX_ITER)
@@ -141,7 +147,9 @@ def _solve(stack: Array, constraint: Constraint, run: Run, newton: bool) -> Solu
     subspace.release()
     physical = gram(rescale(candidate.point.factor, constraint))
     bound = min(bound, constraint.diameter) if proved else constraint.diameter
-    return run.solution(physical, bound <= goal, bound, candidate.point.multiplier)
+    multiplier = candidate.point.multiplier
+    optimum = DualOptimum(MarginalProblem(stack, constraint), multiplier, None, subspace.vectors)
+    return run.solution(physical, bound <= goal, bound, multiplier, optimum)
 
 
 def solve_low_rank(stack: Array, constraint: Constraint, run: Run | None = None) -> Solution:

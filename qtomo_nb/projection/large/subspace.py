@@ -64,7 +64,14 @@ def chebyshev_correction(
 class Subspace:
     """A block of vectors that follows the top eigenvectors of A + I ⊗ Λ."""
 
-    def __init__(self, matrix: Array, constraint: Constraint, multiplier: Array, width: int):
+    def __init__(
+        self,
+        matrix: Array,
+        constraint: Constraint,
+        multiplier: Array,
+        width: int,
+        known: Array | None = None,
+    ):
         self.matrix, self.constraint, self._first_multiplier = matrix, constraint, multiplier
         self._rng = np.random.default_rng(0)  # the same input always gives the same output
         self._nodes, self._weights, self._lower, top = spectral_density(
@@ -72,8 +79,8 @@ class Subspace:
             random_complex((len(matrix),), self._rng),
         )
         self._filter_matrix: Array | None = None
-        self.vectors: Array = top[:, None]
-        self.grow(width)
+        self.vectors: Array = top[:, None] if known is None else known[:, ::-1]
+        self.grow(max(width, self.vectors.shape[1]))
 
     def _span(self, block: Array) -> None:
         self.vectors = np.linalg.qr(block)[0]

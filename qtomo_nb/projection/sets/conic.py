@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..cba import rescale
-from ..constraints import Constraint
+from ..constraints import Constraint, cone_factor
 from ...support.linalg import EPSILON, Array, dagger, gram, hermitian_part, norm
 
 # %% ../../../nbs/projection/sets/conic.ipynb #d4591fd3
@@ -92,6 +92,16 @@ class ConicSet:
         free = np.broadcast_to(self.free, (self.blocks, *self.free.shape))
         return np.concatenate([self.extend(vectors), free], axis=-1)
 
+    def free_part(self, stack: Array) -> Array:
+        """X - Q Q† X Q Q†: the rows and columns that the cone leaves free."""
+        rows = self.free.T @ stack
+        return 2 * hermitian_part(self.free @ (rows - rows @ self.free @ self.free.T / 2))
+
+    def clip(self, stack: Array) -> tuple[Array, Array]:
+        """The nearest point of the cone, and a factor of its part that is not free."""
+        factor = self.extend(cone_factor(self.restrict(stack)))
+        return gram(factor) + self.free_part(stack), factor
+
     def interior(self, size: float = 1.0) -> tuple[Array, float]:
         """A member with Q† X Q = x I, and x. If the set is unbounded, its norm is about `size`."""
         level = self.trace / (self.blocks * prod(self.dims))
@@ -110,10 +120,15 @@ class ConicSet:
         """Cᵀ(y), a normal."""
         return np.asarray(self.equalities[1] @ multiplier).reshape(self.shape)
 
+    @property
+    def trace_target(self) -> float:
+        """The first entry of b. The others are zero."""
+        return self.trace / sqrt(self.blocks * prod(self.dims))
+
     def violation(self, stack: Array) -> Array:
         """C(X) - b."""
         measured = self.measure(stack)
-        measured[0] -= self.trace / sqrt(self.blocks * prod(self.dims))
+        measured[0] -= self.trace_target
         return measured
 
     def repair(self, stack: Array, factor: Array, dual_factor: Array) -> Repair:

@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from .conic import Condition, ConicSet, Repair
-from ...support.linalg import Array, dagger, hermitian_part, norm, trace_output
+from ...quantum.objects.lindbladian import choi_from_operators, wrap_lindbladian
+from ...support.linalg import Array, dagger, norm
 
 # %% ../../../nbs/projection/sets/lindbladian.ipynb #eb1ee60c
 class LindbladianSet(ConicSet):
@@ -45,5 +46,7 @@ class LindbladianSet(ConicSet):
 
     def repair(self, stack: Array, factor: Array, dual_factor: Array) -> Repair:
         d = self.dims[0]
-        correction = hermitian_part(np.outer(np.eye(d), trace_output(stack[0], d, d)))
-        return Repair(stack - correction, norm(dagger(dual_factor) @ factor))
+        jumps = np.sqrt(d) * factor[0].T.reshape(-1, d, d)
+        hamiltonian = wrap_lindbladian(stack[0]).hamiltonian
+        choi = choi_from_operators(hamiltonian, jumps)
+        return Repair(choi[None], norm(dagger(dual_factor) @ factor))
