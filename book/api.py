@@ -29,6 +29,18 @@ TASKS = {
         "process_tomography state_tomography detector_tomography instrument_tomography Fit",
         "tomography estimation",
     ),
+    "dynamics": Task(
+        "Repeated gates and delays",
+        "Fit a gate that is applied many times, or the Lindbladian of qubits that wait.",
+        "repeated_gate_tomography lindblad_tomography",
+        "tomography.dynamics estimation.dynamics",
+    ),
+    "series": Task(
+        "Series, saving and wide registers",
+        "Fit many experiments, compare two, keep one, or measure an observable of many qubits.",
+        "fit_each compare load_fit expectation Fits Comparison",
+        "tomography.series tomography.saving data.wide",
+    ),
     "reading": Task(
         "Reading counts",
         "Bring in what the laboratory recorded.",
@@ -62,13 +74,14 @@ TASKS = {
     "projecting": Task(
         "Projecting a matrix",
         "Find the physical object nearest to a matrix that you already have.",
-        "project_channel project_povm project_state project_instrument Projection",
+        "project_channel project_povm project_state project_instrument project_lindbladian "
+        "project_many Projection Projections",
         "projection",
     ),
     "objects": Task(
         "Channels, measurements and states",
-        "Build them, convert them, and hand them to QuTiP or Qiskit.",
-        "Channel POVM State gate nearest_unitary",
+        "Build them, convert them, and hand them to QuTiP, Qiskit or Cirq.",
+        "Channel POVM State Lindbladian gate nearest_unitary",
         "quantum",
     ),
     "warnings": Task("Warnings", "What the package warns of, by class.", "", "support"),

@@ -45,6 +45,10 @@ def merge(parts: list[Path]) -> None:
 
 def main() -> None:
     write_pages(STAGE)
+    # nbdev-preview can then start from this site, without rendering it again.
+    shutil.rmtree(STAGE / SITE, ignore_errors=True)
+    for path in STAGE, STAGE / "index.ipynb":
+        path.touch()
     pages = sorted(path.relative_to(STAGE).as_posix() for path in STAGE.rglob("*.markdown"))
     # A leading slash keeps Quarto from matching the same name in every folder.
     pages = [f"/{page}" for page in ["index.ipynb", *pages]]

@@ -13,6 +13,12 @@ def before(stage: Path) -> None:
     from book.pages import write_pages
 
     write_pages(stage)
+    if os.getenv("QUARTO_PREVIEW"):  # it renders a page on request, but only over an older one
+        for page in stage.rglob("*.markdown"):
+            output = stage / "_docs" / page.relative_to(stage).with_suffix(".html")
+            if not output.exists():
+                output.parent.mkdir(parents=True, exist_ok=True)
+                output.touch()
 
 
 def after(stage: Path) -> None:
@@ -23,9 +29,8 @@ def after(stage: Path) -> None:
     if any(path.name == "README.md" for path in outputs):
         # Quarto's README links to the site's pages and figures. Ours links to the repository's.
         readme.main()
-        for folder in stage, site:  # it depends on Quarto's version
-            if (folder / "README.md").exists():
-                shutil.copy("README.md", folder)
+        shutil.copy("README.md", stage)
+        shutil.rmtree(site, ignore_errors=True)  # or the preview would take it for the site
         return
     faults = list(check.faults(site)) if os.getenv("QUARTO_PROJECT_RENDER_ALL") else []
     faults += offline.finish(site, [path for path in outputs if path.suffix == ".html"])
@@ -38,7 +43,7 @@ def after(stage: Path) -> None:
 if __name__ == "__main__":
     python = ROOT / ".venv/bin/python"
     if not find_spec("nbdev") and python.exists() and Path(sys.executable) != python:
-        os.execv(python, [python, *sys.argv])  # .venv was not activated
+        os.execv(python, [str(python), *sys.argv])  # .venv was not activated
     folder = Path.cwd()
     os.chdir(ROOT)
     sys.path[0] = str(ROOT)

@@ -15,8 +15,8 @@ from book.notebooks import NOTEBOOKS
 HERE = Path(__file__).parent
 KATEX = HERE / "node_modules/katex"
 FORMULA = re.compile(r'<span class="math (inline|display)">([^<]*)</span>')
-# A line may break after a formula, so a stop that follows one moves inside it.
-STOP = re.compile(r'(<span class="math inline">[^<]*)</span>([,.])(?=\s|<)')
+# A line may break after a formula, so the punctuation that follows one moves inside it.
+PUNCTUATION = re.compile(r'(<span class="math inline">[^<]*)</span>([,.:;)]+)(?=\s|<)')
 # Quarto typesets in the browser, with scripts from the network. We have typeset already.
 TYPESETTER = re.compile(
     r"<script[^>]*(katex|polyfill)[^>]*></script>|<link[^>]*katex[^>]*>"
@@ -35,7 +35,7 @@ def has_katex() -> bool:
 
 def typeset(pages: dict[Path, str], site: Path) -> Iterator[str]:
     """Replace each formula by KaTeX's HTML, and yield a message for each that is bad."""
-    pages |= {path: STOP.sub(r"\1\\text{\2}</span>", text) for path, text in pages.items()}
+    pages |= {path: PUNCTUATION.sub(r"\1\\text{\2}</span>", text) for path, text in pages.items()}
     formulas = list({found: None for text in pages.values() for found in FORMULA.findall(text)})
     request = json.dumps([(html.unescape(tex), kind == "display") for kind, tex in formulas])
     reply = subprocess.check_output(["node", HERE / "typeset.js"], input=request, encoding="utf-8")

@@ -7,6 +7,7 @@ in .markdown because nbdev deletes any .md, .qmd or .ipynb that it did not copy 
 import base64
 import hashlib
 import json
+import os
 import posixpath
 import re
 from collections.abc import Iterator
@@ -30,15 +31,17 @@ from book.notebooks import (
 )
 
 ASSETS = Path(__file__).parent / "assets"
+LONG_AGO = 10**9  # seconds since 1970
 ANSWER = '::: {.callout-tip collapse="true" title="Answer"}'
 
 
-def write_if_changed(path: Path, content: str | bytes) -> None:
+def write_if_changed(path: Path, content: str | bytes) -> bool:
     """The preview renders whatever has been written to."""
     data = content.encode() if isinstance(content, str) else content
-    if not path.exists() or path.read_bytes() != data:
+    if changed := not path.exists() or path.read_bytes() != data:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(data)
+    return changed
 
 
 def option(cell: Any, name: str, default: str = "") -> str:
@@ -141,7 +144,12 @@ def write_page(stage: Path, name: str, front: dict[str, Any], text: str) -> None
     summary = div(".hidden .quarto-include-in-search-index", front.get("description", ""))
     header, text = f"---\n{yaml.safe_dump(front, allow_unicode=True)}---", f"{summary}\n\n{text}"
     if name != "index":
-        return write_if_changed(stage / f"{name}.markdown", f"{header}\n\n{text}\n")
+        page = stage / f"{name}.markdown"
+        if write_if_changed(page, f"{header}\n\n{text}\n"):
+            # nbdev-preview starts by rendering the whole book if any page is newer than its HTML.
+            # There is no need: Quarto renders a page when it is asked for.
+            os.utime(page, (LONG_AGO, LONG_AGO))
+        return
     # nbdev-readme renders this file, and Quarto runs our hooks only for a page of the site.
     cells = [
         {"cell_type": kind, "metadata": {}, "source": source.splitlines(keepends=True)}
@@ -160,7 +168,7 @@ def write_pages(stage: Path) -> None:
         first, *cells = visible_cells(path)
         front, opening = split_heading(path, first.source)
         pages[name] = front, body(opening, cells, (stage / name).parent)
-    entries = {}
+    entries: dict[str, str] = {}
     if api.PAGE in pages:
         front, text = pages[api.PAGE]
         pages[api.PAGE] = front, f"{text}\n\n{api.index_markdown()}"

@@ -72,7 +72,8 @@ def navigation(order: dict[str, Any], titles: Titles) -> dict[str, Any]:
     for folder in sorted({name.split("/")[0] for name in titles if "/" in name} - covered):
         menu[folder_title(folder)] = [f"{folder}/*"]
 
-    sidebars, links = [], {}
+    sidebars = []
+    links: dict[str, dict[str, str]] = {}
     for title, entries in (parts | menu).items():
         named = set(names_in(entries if title in menu else parts))
         claimed = named - set(names_in(entries))  # such as a folder with a sidebar of its own

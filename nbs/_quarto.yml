@@ -34,4 +34,4 @@ format:
     grid: # lines of code are up to 100 characters long
       sidebar-width: 270px
       body-width: 860px
-      margin-width: 220px
+      margin-width: 200px

@@ -48,7 +48,7 @@ def test_a_page_follows_the_directives(book):
 
 def test_only_what_changed_is_written_again(book):
     def times():
-        return {path.name: path.stat().st_mtime_ns for path in book.rglob("*.*")}
+        return {path.name: path.stat().st_ctime_ns for path in book.rglob("*.*")}
 
     before = times()
     write_notebook(Path("nbs/last.ipynb"), "# Last", "Another end.")

@@ -36,6 +36,22 @@ FAULTS = """async () => {
 }"""
 
 
+# Text whose brightness is too near that of what lies behind it.
+FAINT = """() => {
+  const parts = (colour) => colour.match(/[\\d.]+/g).map(Number);
+  const brightness = ([red, green, blue]) => (0.3 * red + 0.59 * green + 0.11 * blue) / 255;
+  const behind = (element) => {
+    const colour = parts(getComputedStyle(element).backgroundColor);
+    return (colour[3] ?? 1) > 0.5 ? brightness(colour) : behind(element.parentElement);
+  };
+  const hasText = (element) => [...element.childNodes].some((node) => node.nodeValue?.trim());
+  const faint = (element) =>
+    Math.abs(brightness(parts(getComputedStyle(element).color)) - behind(element)) < 0.3;
+  const all = [...document.querySelectorAll("main :not(style, script, .katex *)")];
+  return all.filter(hasText).filter(faint).map((element) => element.textContent.slice(0, 60));
+}"""
+
+
 @pytest.fixture
 def open_page(browser):
     """Open a page, and fail the test if it asks the network for anything or a script fails."""
@@ -56,9 +72,10 @@ def open_page(browser):
 
 
 @pytest.mark.parametrize("name", READING)
-def test_nothing_is_cut_off(open_page, name):
-    page = open_page(name, PHONE)
+def test_nothing_is_cut_off_or_lost_in_the_dark(open_page, name):
+    page = open_page(name, PHONE, "dark")
     assert page.evaluate(FAULTS) == []
+    assert page.evaluate(FAINT) == []
     page.set_viewport_size(DESKTOP)
     assert page.evaluate(FAULTS) == []
 
@@ -95,7 +112,8 @@ def search(page, query):
 def test_search_puts_the_right_page_first(open_page, query, name):
     page = open_page("course/notation")
     search(page, query).click()
-    page.wait_for_url(f"**/{name}.html*", timeout=10_000)
+    page.wait_for_url(lambda url: "notation" not in url)
+    assert f"/{name}.html" in page.url
 
 
 @pytest.mark.parametrize("size", [PHONE, DESKTOP], ids=["phone", "desktop"])

@@ -35,7 +35,7 @@ def run(folder, *command):
 def project(tmp_path_factory):
     write_project(folder := tmp_path_factory.mktemp("book"))
     sources = {path: path.read_bytes() for path in (folder / "nbs").rglob("*.*")}
-    for command in ["nbdev-readme"], ["nbdev-docs", "--n-workers", "0"]:
+    for command in ["nbdev-docs", "--n-workers", "0"], ["nbdev-readme"]:
         result = run(folder, *command)
         assert result.returncode == 0, result.stdout + result.stderr
     assert {path: path.read_bytes() for path in (folder / "nbs").rglob("*.*")} == sources
@@ -88,7 +88,9 @@ def preview(folder):
 def test_preview_renders_only_what_changed(project):
     other = (project / "_docs/part/method.html").stat().st_mtime_ns
     write_notebook(project / "nbs/last.ipynb", "# Last", "Edited before the start.")
+    write_notebook(project / "nbs/part/new.ipynb", "# New", "Added before the start.")
     with preview(project) as wait_for:
+        wait_for("part/new.html", "Added before the start.")
         wait_for("last.html", "Edited before the start.")
         write_notebook(project / "nbs/last.ipynb", "# Last", "Edited while it runs.")
         wait_for("last.html", "Edited while it runs.")
