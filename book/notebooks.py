@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 from nbdev.process import NBProcessor
-from nbdev.processors import clean_magics, hide_, hide_line, strip_ansi
+from nbdev.processors import hide_, hide_line, strip_ansi
 from PIL import Image
 
 NOTEBOOKS = Path("nbs")
@@ -25,7 +25,7 @@ def visible_cells(path: Path) -> list[Any]:
 
     Unlike nbdev's default, exported code stays: the book is there to be read against it.
     """
-    steps = [strip_ansi, hide_line, clean_magics, hide_]
+    steps = [strip_ansi, hide_line, hide_]
     cells = NBProcessor(path, steps, process=True).nb.cells
     return [c for c in cells if c.source.strip() and c.directives_.get("include") != "false"]
 
