@@ -55,6 +55,11 @@ def is_exported(cell: Any) -> bool:
     return bool(cell.directives_.keys() & {"export", "exporti", "exports"})
 
 
+def imported_pages(cells: list[Any]) -> set[str]:
+    code = "\n".join(cell.source for cell in cells if is_exported(cell))
+    return {name.replace(".", "/") for name in re.findall(r"(?m)^from qtomo_nb\.([\w.]+)", code)}
+
+
 def fold_imports(cells: list[Any]) -> None:
     """Fold the imports that open a module's page, so that the reader reaches its idea at once."""
     for cell in takewhile(lambda cell: cell.cell_type == "code", cells):
@@ -162,12 +167,13 @@ def write_page(stage: Path, name: str, front: dict[str, Any], text: str) -> None
 
 def write_pages(stage: Path) -> None:
     """Bring the pages, their figures and the navigation in `stage` up to date."""
-    pages = {}
+    pages, imports = {}, {}
     for path in notebook_paths():
         name = path.relative_to(NOTEBOOKS).with_suffix("").as_posix()
         first, *cells = visible_cells(path)
         front, opening = split_heading(path, first.source)
         pages[name] = front, body(opening, cells, (stage / name).parent)
+        imports[name] = imported_pages(cells)
     entries: dict[str, str] = {}
     if api.PAGE in pages:
         front, text = pages[api.PAGE]
@@ -185,6 +191,7 @@ def write_pages(stage: Path) -> None:
             page.unlink()
     for asset in ASSETS.iterdir():
         write_if_changed(stage / "assets" / asset.name, asset.read_bytes())
-    titles = {name: front["title"] for name, (front, _) in pages.items()}
+    order = sidebar.reading_order({name: imports.get(name, set()) for name in pages})
+    titles = {name: pages[name][0]["title"] for name in order}
     navigation = sidebar.navigation(sidebar.read_order(), titles)
     write_if_changed(stage / "navigation.yml", yaml.safe_dump(navigation, allow_unicode=True))

@@ -4,6 +4,7 @@ Quarto renders a page's sidebar anew for every page, so many short ones cost far
 """
 
 from collections.abc import Iterator
+from functools import cache
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -13,7 +14,15 @@ from book.notebooks import NOTEBOOKS
 
 ORDER = NOTEBOOKS / "sidebar.yml"
 MENU = "Source"
-FOLDER_TITLES = {"mle": "Maximum likelihood", "born": "Born's rule", "large": "Large matrices"}
+FOLDER_TITLES = {
+    "mle": "Maximum likelihood",
+    "born": "Born's rule",
+    "large": "Large matrices",
+    "dense": "Small matrices",
+    "dynamics": "Repeated gates and delays",
+    "wide": "Wide registers",
+    "libraries": "Qiskit and Cirq",
+}
 
 Titles = dict[str, str]  # by the name of the page, such as "course/traps"
 
@@ -28,6 +37,16 @@ def names_in(entries: Any) -> Iterator[str]:
     else:
         for entry in entries.values() if isinstance(entries, dict) else entries:
             yield from names_in(entry)
+
+
+def reading_order(imports: dict[str, set[str]]) -> list[str]:
+    """The pages, each after those whose modules it imports."""
+
+    @cache
+    def depth(name: str) -> int:
+        return 1 + max(map(depth, imports[name] & imports.keys()), default=0)
+
+    return sorted(imports, key=depth)
 
 
 def folder_title(name: str) -> str:

@@ -129,6 +129,11 @@ def test_a_new_notebook_is_placed_by_its_folder():
     }
 
 
+def test_a_page_comes_after_those_that_it_imports():
+    imports = {"api": {"solver", "numpy"}, "base": set(), "solver": {"base"}}
+    assert sidebar.reading_order(imports) == ["base", "solver", "api"]
+
+
 def test_the_sidebars_have_every_notebook_and_name_no_other(monkeypatch):
     monkeypatch.chdir(ROOT)
     order, names = sidebar.read_order(), [*NOTEBOOKS, *(f"{api.PAGE}/{key}" for key in TASKS)]
