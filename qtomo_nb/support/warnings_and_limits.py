@@ -36,7 +36,8 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     if (collected := _COLLECTOR.get()) is not None:
         return collected.append(category(message))
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("qtomo_nb."):
+    ours = "qtomo_nb.", "contextlib"  # a `with` block of ours ends inside contextlib
+    while frame is not None and frame.f_globals.get("__name__", "").startswith(ours):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 
