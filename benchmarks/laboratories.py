@@ -47,7 +47,7 @@ def noisy_gate(unitary: Array, noise: str, fidelity: float) -> qtomo.Channel:
     def make(strength: float) -> qtomo.Channel:
         return qtomo.Channel(_noisy(unitary, noise, strength))
 
-    return make(brentq(lambda strength: qtomo.fidelity(make(strength), unitary) - fidelity, 0, 0.9))
+    return make(brentq(lambda strength: qtomo.fidelity(make(strength), unitary) - fidelity, 0, 1))
 
 
 def _damping(decay: float) -> list[Array]:
@@ -140,7 +140,9 @@ def random_laboratory(rng: np.random.Generator, kind: str, qubits: int, setup: s
         channel = _fault(fault, min(_log_uniform(1e-3, 1.5, rng), 1), qubits, rng) @ channel
     if setup in ("lossy", "relative"):
         kept = np.sqrt(rng.uniform(0.5, 1, d))
-        channel = channel @ qtomo.Channel.from_kraus([np.diag(kept / kept.max() ** (setup != "lossy"))])
+        channel = channel @ qtomo.Channel.from_kraus(
+            [np.diag(kept / kept.max() ** (setup != "lossy"))]
+        )
     spam = None
     if setup == "reference":
         one, other = (_fault(name, rng.uniform(0, 0.06), qubits, rng) for name in FAULTS[:2])

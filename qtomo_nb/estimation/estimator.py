@@ -6,7 +6,9 @@
 __all__ = ['Rank', 'ESTIMATORS', 'check_estimator', 'Estimate', 'Estimator']
 
 # %% ../../nbs/estimation/estimator.ipynb #1f974443
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -22,6 +24,7 @@ from qtomo_nb.projection.api import (
     project_povm,
     project_state,
 )
+from ..projection.many import project_stacks
 from ..projection.result import Projection
 from ..quantum.objects.coercion import POVM, Channel, Instrument, State, as_stack
 from ..support.linalg import Array
@@ -29,6 +32,7 @@ from ..support.linalg import Array
 # %% ../../nbs/estimation/estimator.ipynb #2d4883c1
 Rank: TypeAlias = int | Literal["auto"] | None
 ESTIMATORS = ("projection", "mle", "shrinkage")
+_BATCH, _BATCHED_SIZE = 256, 16
 _PROJECTIONS: dict[type, Any] = {
     Channel: project_channel,
     Instrument: project_instrument,
@@ -56,7 +60,7 @@ class Estimate:
     gap: float | None = None
     rank: int | None = None
 
-
+# %% ../../nbs/estimation/estimator.ipynb #325f4838
 @dataclass(frozen=True, eq=False)
 class Estimator:
     """A way from a linear estimate, and the runs behind it, to a physical one."""
@@ -123,7 +127,20 @@ class Estimator:
         projection = projection or self.project(progress)
         return Estimate(as_stack(projection.value), projection.converged)
 
-    def refit(self, rng: np.random.Generator, start: Array | None = None) -> Any:
-        """The physical estimate from a resample of the data. Only its scatter matters."""
-        again = replace(self, linear=self.linear.resample(rng))
-        return again.linear.wrap(again.estimate(start=start, rough=True).stack)
+    def refit_each(
+        self, runs: Iterable[LinearInversion], start: Array | None = None
+    ) -> Iterator[tuple[LinearInversion, Array]]:
+        """Imitations of the experiment, each with its fit. Only their scatter matters."""
+        constraint = self.linear.constraint
+        if (self.name, self.method) == ("projection", "exact") and self._batches:
+            runs = iter(runs)
+            while batch := list(islice(runs, _BATCH)):
+                stacks = project_stacks(np.array([run.stack for run in batch]), constraint)
+                yield from zip(batch, stacks, strict=True)
+        for run in runs:
+            yield run, replace(self, linear=run).estimate(start=start, rough=True).stack
+
+    @property
+    def _batches(self) -> bool:
+        """Whether `project` is the plain one, on matrices small enough to gain from a batch."""
+        return not self.linear.lossy and self.linear.constraint.size <= _BATCHED_SIZE

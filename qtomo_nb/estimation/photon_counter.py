@@ -54,6 +54,8 @@ def nearest_table(linear: Array, curvature: Array) -> tuple[Array, list[float], 
 class CounterEstimator(Estimator):
     """The projection, in the metric of the smoothed least squares."""
 
+    _batches = False
+
     def project(self, progress: bool | None = False) -> Projection[Any]:
         solver, linear = self.linear.design.solver, table_of(self.linear.stack)
         assert isinstance(solver, Smoothed)

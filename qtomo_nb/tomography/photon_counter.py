@@ -6,6 +6,7 @@
 __all__ = ['CounterFit', 'counter_estimator', 'fit_counter']
 
 # %% ../../nbs/tomography/photon_counter.ipynb #71e9de56
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from numbers import Real
@@ -41,6 +42,10 @@ from ..uncertainty.statistic import Statistic
 
 # %% ../../nbs/tomography/photon_counter.ipynb #6bde5819
 _MISFIT_LEVEL = 1e-3
+_NOT_EXPONENTIAL = (
+    "The chance of no click does not fall exponentially with the mean photon number, "
+    "so no one efficiency describes the counter. Check the probes' calibration."
+)
 
 
 def _row_means(counts: Counts) -> Array:
@@ -49,13 +54,16 @@ def _row_means(counts: Counts) -> Array:
     return means
 
 
-def _misfit(test: GoodnessOfFit) -> list[Finding]:
-    if test.p_value is None or test.p_value >= REJECTION_LEVEL:
+def _misfit(test: GoodnessOfFit, note: str) -> list[Finding]:
+    if test.p_value is not None and test.p_value < REJECTION_LEVEL:
+        text = (
+            "The probes disagree with the fitted counter by more than shot noise "
+            f"(p = {test.p_value:.1g}). Check their mean photon numbers, and look for drift."
+        )
+    elif note == _NOT_EXPONENTIAL:
+        text = note
+    else:
         return []
-    text = (
-        f"The probes disagree with the fitted counter by more than shot noise (p = "
-        f"{test.p_value:.1g}). Check their mean photon numbers, and look for drift."
-    )
     return [Finding("setting", "all settings", test.misfit or 0.0, None, 0.0, text)]
 
 # %% ../../nbs/tomography/photon_counter.ipynb #f99a4ff3
@@ -84,16 +92,19 @@ class CounterFit(Fit[POVM]):
         if target is not None:
             raise ValueError("A photon counter is diagnosed by itself: drop the target.")
         return Diagnosis(
-            findings=_misfit(self._goodness),
+            findings=_misfit(self._goodness, self.efficiency.note),
             figures={"efficiency": self.efficiency, "dark count": self.dark_count},
             untested="A photon counter has no ideal to compare with, and so no error budget.",
         )
 
     def _resample(self, statistic: Statistic, **options: Any) -> Bootstrap:
-        estimator = self._estimator
-        return resample(
-            lambda rng: statistic(estimator.refit(rng)), statistic(self.estimate), **options
-        )
+        estimator, linear = self._estimator, self._estimator.linear
+
+        def refit(rngs: Iterable[np.random.Generator]) -> list[Array]:
+            fits = estimator.refit_each(map(linear.resample, rngs))
+            return [statistic(linear.wrap(stack)) for _, stack in fits]
+
+        return resample(refit, statistic(self.estimate), **options)
 
     @cached_property
     def _no_click(self) -> list[Measured]:
@@ -110,11 +121,7 @@ class CounterFit(Fit[POVM]):
         if self.counts.stderr is not None:
             note = "These two error bars need counts, and cannot use a stderr column."
         elif not note and len(means) > 2 and chdtrc(len(means) - 2, misfit) < _MISFIT_LEVEL:
-            note = (
-                "The chance of no click does not fall exponentially with the mean photon number, "
-                "so no one efficiency describes the counter. Check the probes' calibration."
-            )
-            warn(note)
+            warn(note := _NOT_EXPONENTIAL)
         noisy = from_fisher(values, fisher, events=lambda _: values + steps, note=note)
         return propagate_each(noisy, np.asarray)
 

@@ -18,44 +18,67 @@ from ..estimation.estimator import Estimator
 from ..estimation.linear_inversion import LinearInversion
 from ..quantum.objects.coercion import as_stack
 from ..quantum.objects.validation import make_rng
-from ..support.linalg import Array, Seed
+from ..support.linalg import Array, Seed, norm
 from ..support.options import whole_number
 from ..support.signals import starting_workers
 from ..support.threads import one_blas_thread
 from ..support.warnings_and_limits import collect_warnings, progress_bar, warn
 from .measured import join_parts, split_parts, tail_probability
-from .parametric_bootstrap import plug_in_models, rerun
+from .parametric_bootstrap import plug_in_models, replicate
 from .statistic import Statistic, plain, reissue, same_shape
 
 # %% ../../nbs/uncertainty/bootstrap.ipynb #92932bf2
 _KINK = 1 / (np.sqrt(2) - 1)  # the most bias that a convex statistic has, over its shift
 
 
-def _span(centres: Sequence[Array], samples: Array, tail: float, stretch: float = 1) -> Array:
-    """The ends of Student's intervals around all the centres, for each of `split_parts`."""
-    from scipy.special import stdtrit
-
-    parts = split_parts(np.array(centres))
-    scatter = split_parts(samples).std(axis=1, ddof=1)
-    reach = -stdtrit(len(samples) - 1, tail) * scatter * stretch
-    return np.array([parts.min(axis=1) - reach, parts.max(axis=1) + reach])
-
-
 @dataclass(frozen=True, eq=False)
 class Replicates:
-    """The statistic of a stand-in, of each fit to its simulated data, and of their mean fit."""
+    """The `samples` of a statistic on one plug-in model, and the two `centres` that they imply."""
 
-    truth: Array
+    centres: Array
     samples: Array
-    of_mean: Array
 
-    def span(self, value: Any, tail: float) -> Array:
-        mean = self.samples.mean(axis=0)
-        centre = value - (mean - self.truth)
-        kinked = centre - (_KINK - 1) * (mean - self.of_mean)
-        return _span([centre, kinked], self.samples, tail, np.sqrt(1 + 1 / len(self.samples)))
+
+def _replicates(
+    value: Array, truth: Array, samples: Array, of_mean: Array, noise: float
+) -> Replicates:
+    """`of_mean` is the statistic of the mean fit, and `noise` scales the bias."""
+    mean = samples.mean(axis=0)
+    bias, kink = mean - truth, (_KINK - 1) * (mean - of_mean)
+    return Replicates(value - noise * np.array([bias, bias + kink]), samples)
 
 # %% ../../nbs/uncertainty/bootstrap.ipynb #fbc7c418
+def _ends(centres: Array, scatter: Array, quantile: float) -> Array:
+    """Minus the lower end, and the upper end, for each of `split_parts`."""
+    parts = split_parts(centres)
+    return np.array([-parts.min(axis=1), parts.max(axis=1)]) + quantile * scatter
+
+
+def _scatter(samples: Array) -> Array:
+    return np.asarray(split_parts(samples).std(axis=1, ddof=1))
+
+
+def _student(dof: int, tail: float) -> float:
+    from scipy.special import stdtrit
+
+    return -float(stdtrit(dof, tail))
+
+
+def _combined_ends(models: Sequence[Replicates], tail: float) -> Array:
+    n, scatters = len(models[0].samples), [_scatter(model.samples) for model in models]
+    alone, together = (
+        _student(k * (n - 1), tail) * np.sqrt(1 + 1 / (k * n)) for k in (1, len(models))
+    )
+    each = np.array([_ends(m.centres, s, alone) for m, s in zip(models, scatters, strict=True)])
+    variance = np.mean(np.square(scatters), axis=0)
+    pooled = _ends(
+        np.mean([model.centres for model in models], axis=0), np.sqrt(variance), together
+    )
+    luck, seen = (1 + together**2 / 2) * variance / n, each.var(axis=0, ddof=1)
+    real = np.maximum(seen - luck, 0) / np.where(seen > 0, seen, 1)
+    return np.asarray(pooled + real * (each.max(axis=0) - pooled))
+
+# %% ../../nbs/uncertainty/bootstrap.ipynb #1d1b401e
 @dataclass(frozen=True, eq=False, repr=False)
 class Bootstrap:
     """The result of `Fit.bootstrap`. For a statistic that is an array, all of it is entrywise.
@@ -67,6 +90,8 @@ class Bootstrap:
         ``value ± stderr``, unless `shift` is small beside `stderr`.
     samples : ndarray
         The statistic of each resample, along the first axis.
+    replicates : tuple
+        The statistic of fits to simulated devices, from which `interval` learns the bias.
 
     Examples
     --------
@@ -78,7 +103,7 @@ class Bootstrap:
 
     value: Any
     samples: Array
-    _trials: tuple[Replicates, ...] = field(default=(), kw_only=True)
+    replicates: tuple[Replicates, ...] = field(default=(), kw_only=True)
 
     @property
     def stderr(self) -> Any:
@@ -97,10 +122,15 @@ class Bootstrap:
         the statistic's range. A complex statistic gets one interval for its real part and one
         for its imaginary part.
         """
-        tail, bounds = tail_probability(level), (self.value, self.value - _KINK * self.shift)
-        found = [trials.span(self.value, tail) for trials in self._trials]
-        spans = np.array(found or [_span(bounds, self.samples, tail)])
-        return join_parts(spans[:, 0].min(axis=0)), join_parts(spans[:, 1].max(axis=0))
+        tail = tail_probability(level)
+        if self.replicates:
+            low, high = _combined_ends(self.replicates, tail)
+        else:
+            centres = np.array([self.value, self.value - _KINK * self.shift])
+            low, high = _ends(
+                centres, _scatter(self.samples), _student(len(self.samples) - 1, tail)
+            )
+        return join_parts(-low), join_parts(high)
 
     def __repr__(self) -> str:
         if np.ndim(self.value):
@@ -147,8 +177,6 @@ def _run_all(work: Sequence[tuple[Task, Array]], n_jobs: int, progress: bool | N
 
 # %% ../../nbs/uncertainty/bootstrap.ipynb #e8198137
 _FEW_SHOTS = 10
-_FEWEST_TRIALS = 10  # on each stand-in; with fewer, Student's quantile grows quickly
-_SAMPLES_PER_TRIAL = 6  # so the trials add half to the cost
 
 
 def check_resampling(linear: LinearInversion) -> None:
@@ -186,20 +214,35 @@ def _from_resamples(value: Array, batches: Sequence[Sequence[Any]]) -> Bootstrap
     return Bootstrap(plain(value), found)
 
 
-def resample(
-    analyse: Callable[[np.random.Generator], Any],
-    value: Any,
-    *,
-    samples: int,
-    seed: Seed,
-    n_jobs: int = 1,
-    progress: bool | None = None,
-) -> Bootstrap:
-    """Let `analyse` draw and fit many resamples. `value` is its result for the data themselves."""
-    work = [(lambda rngs: list(map(analyse, rngs)), _seeds(samples, seed))]
-    return _from_resamples(np.asarray(value) * 1.0, *_run_all(work, n_jobs, progress))
+def resample(refit: Task, value: Array, *, samples: int, seed: Seed, **options: Any) -> Bootstrap:
+    """Resamples alone. `value` is the statistic of the data themselves."""
+    return _from_resamples(value, *_run_all([(refit, _seeds(samples, seed))], **options))
 
 # %% ../../nbs/uncertainty/bootstrap.ipynb #8ab02f43
+_FEWEST_REPLICATES = 10  # on each model; with fewer, Student's quantile grows quickly
+_SAMPLES_PER_REPLICATE = 6  # so the three models add half to the cost
+
+
+def _residuals(linear: LinearInversion, stack: Array) -> Array:
+    fitted = map(linear.probabilities, (stack, linear.stack))
+    return np.array([norm(linear.design.law.frequencies - one) + 1e-12 for one in fitted])
+
+
+def _replicate_batch(
+    estimator: Estimator,
+    statistic: Callable[[Array], Array],
+    model: Array,
+    rngs: Iterable[np.random.Generator],
+) -> tuple[list[Array], Array, Array]:
+    probabilities = estimator.linear.probabilities(model)
+    runs = (replicate(estimator.linear, probabilities, rng) for rng in rngs)
+    samples, total, least = [], np.zeros_like(model), np.full(2, np.inf)
+    for run, stack in estimator.refit_each(runs, model):
+        total, least = total + stack, np.minimum(least, _residuals(run, stack))
+        samples.append(statistic(stack))
+    return samples, total, least
+
+# %% ../../nbs/uncertainty/bootstrap.ipynb #2a446472
 def bootstrap_estimator(
     estimator: Estimator,
     statistic: Callable[[Any], Any],
@@ -210,32 +253,32 @@ def bootstrap_estimator(
     n_jobs: int = 1,
     progress: bool | None = None,
 ) -> Bootstrap:
-    """Resamples of the data behind `estimate`, and trials of its estimator on the stand-ins."""
-    linear, seeds = estimator.linear, _seeds(samples, seed)
+    """Resamples of the data behind `estimate`, and replicates on the plug-in models."""
+    linear, seeds, physical = estimator.linear, _seeds(samples, seed), as_stack(estimate)
     checked = statistic if isinstance(statistic, Statistic) else Statistic(statistic)
-    value, count = checked(estimate), max(len(seeds) // _SAMPLES_PER_TRIAL, _FEWEST_TRIALS)
+    value = checked(estimate)
 
-    def figure(stack: Array) -> Array:
+    def of_stack(stack: Array) -> Array:
         return same_shape(checked(linear.wrap(stack)), value)
 
     def refit(rngs: Iterable[np.random.Generator]) -> list[Array]:
-        return [checked(estimator.refit(rng, as_stack(estimate))) for rng in rngs]
+        fits = estimator.refit_each(map(linear.resample, rngs), physical)
+        return [of_stack(stack) for _, stack in fits]
 
-    def try_on(device: Array, rngs: Iterable[np.random.Generator]) -> tuple[list[Array], Array]:
-        probabilities, figures, total = linear.probabilities(device), [], np.zeros_like(device)
-        for rng in rngs:
-            again = replace(estimator, linear=rerun(linear, probabilities, rng))
-            stack = again.estimate(start=device, rough=True).stack
-            total = total + stack
-            figures.append(figure(stack))
-        return figures, total
+    regular, own = estimator, physical
+    if estimator.rank == "auto":
+        regular = replace(estimator, rank=None)
+        own = regular.estimate(rough=True).stack
+    count = max(len(seeds) // _SAMPLES_PER_REPLICATE, _FEWEST_REPLICATES)
+    models, rng = plug_in_models(linear), np.random.default_rng(seeds[:2])
+    work = [(partial(_replicate_batch, regular, of_stack, m), _seeds(count, rng)) for m in models]
+    resampled, *batches = _run_all([(refit, seeds), *work], n_jobs, progress)
 
-    devices, rng = plug_in_models(linear), np.random.default_rng(seeds[:2])
-    work: list[tuple[Task, Array]] = [(partial(try_on, one), _seeds(count, rng)) for one in devices]
-    resampled, *tried = _run_all([(refit, seeds), *work], n_jobs, progress)
-    trials = []
-    for device, batches in zip(devices, tried, strict=True):
-        figures, totals = zip(*batches, strict=True)
+    quietest = np.min([least for batch in batches for *_, least in batch], axis=0)
+    noise, centre, replicates = min(1, *_residuals(linear, own) / quietest), of_stack(own), []
+    for model, batch in zip(models, batches, strict=True):
+        found, totals, _ = zip(*batch, strict=True)
         mean = linear.scaled(np.sum(totals, axis=0) / count)  # scaling to the best input has a kink
-        trials.append(Replicates(figure(device), np.concatenate(figures), figure(mean)))
-    return replace(_from_resamples(value, resampled), _trials=tuple(trials))
+        parts = of_stack(model), np.concatenate(found), of_stack(mean)
+        replicates.append(_replicates(centre, *parts, noise))
+    return replace(_from_resamples(value, resampled), replicates=tuple(replicates))

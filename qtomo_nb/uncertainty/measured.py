@@ -18,9 +18,9 @@ import numpy as np
 
 from ..estimation.linear_inversion import LinearInversion, total_trace
 from ..model.design.design import Design
-from ..model.design.least_squares import LeastSquares, conjugate_gradients
+from ..model.design.least_squares import LeastSquares
 from ..model.noise.noise_model import NoiseModel
-from ..support.linalg import Array, inner, norm
+from ..support.linalg import Array, conjugate_gradients, inner, norm
 from ..support.warnings_and_limits import warn
 from .noisy_estimate import antithetic_samples, from_linear, rare_events
 from .statistic import plain
@@ -264,7 +264,10 @@ def _weighted_scores(
         return model.tangent(solver.solve(vector) if model.is_product else vector)
 
     right = model.tangent(model.coordinates.to_vector(gradient))
-    return weights @ model.apply(conjugate_gradients(normal, right, precondition, 1e-5))
+    found, done = conjugate_gradients(
+        normal, right, accuracy=1e-5 * norm(right), precondition=precondition
+    )
+    return weights @ model.apply(found) if done else solver.scores(gradient)
 
 
 def _run_errors(

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..estimation.linear_inversion import LinearInversion
 from ..quantum.objects.validation import make_rng
-from ..support.linalg import Array, Seed
+from ..support.linalg import EPSILON, Array, Seed
 from ..support.options import whole_number
 from ..support.warnings_and_limits import collect_warnings, warn, with_progress
 from .measured import UNDETERMINED, Margins, Measured, join_parts, split_parts
@@ -43,7 +43,7 @@ def _moments(parts: Parts, value: Array, draws: Iterable[Path]) -> tuple[Array, 
 
 # %% ../../nbs/uncertainty/monte_carlo.ipynb #04b98a94
 _UNMOVED = 1e-6  # least squares finds the unseen part no more exactly than this
-_ROUNDING = 1e-12  # of the largest value
+_ROUNDING = 1e-12  # what a long sum can lose, relative to its size
 
 
 def _event_steps(parts: Parts, value: Array, events: Iterable[Array]) -> tuple[Array, Array]:
@@ -61,7 +61,9 @@ def _undetermined(noisy: NoisyEstimate, parts: Parts, value: Array) -> Array:
     for probe in noisy.probes:
         moves = np.maximum(moves, [np.abs(parts(estimate) - value) for estimate in probe])
     whole, unseen = moves.max(axis=1)
-    return np.asarray(unseen > _UNMOVED * whole + _ROUNDING * max(np.abs(value).max(), whole.max()))
+    sizes = np.abs(value).max(axis=0)
+    rounding = _ROUNDING * (sizes + whole.max()) + 4 * EPSILON * sizes.max()
+    return np.asarray(unseen > _UNMOVED * whole + rounding)
 
 # %% ../../nbs/uncertainty/monte_carlo.ipynb #57ba4507
 _FEWEST_DRAWS = 64  # so that the draws of a small experiment still look Gaussian

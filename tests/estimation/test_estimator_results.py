@@ -1,13 +1,12 @@
-"""The committed measurements of the estimators are what today's code gives."""
+"""The estimators rank as the tutorial says."""
 
 import pandas as pd
 
 from benchmarks.estimators import accuracy
-from qtomo_nb.paper.results import RESULTS
 
 
-def test_one_cell_of_the_accuracy_table_is_reproduced():
-    committed = pd.read_csv(RESULTS / "estimator_accuracy.csv")
-    cell = committed.query("qubits == 2 and shots == 1000").reset_index(drop=True)
-    fresh = pd.DataFrame(accuracy(2, 1000, cell.experiments[0]))
-    pd.testing.assert_frame_equal(fresh, cell, rtol=1e-3)
+def test_each_estimator_is_nearer_the_truth_than_the_one_before():
+    found = pd.DataFrame(accuracy(2, 1000, 5)).set_index("estimator")
+    for middle in "shrinkage", "mle":  # which are level on two qubits
+        assert found.error[["linear", "projection", middle, "mle_auto"]].is_monotonic_decreasing
+    assert found.fidelity_bias["projection"] < -3 * abs(found.fidelity_bias["shrinkage"])

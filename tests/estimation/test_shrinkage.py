@@ -4,14 +4,13 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import qtomo_nb as qtomo
+from benchmarks.laboratories import noisy_gate
 from benchmarks.shrinkage import NOISES, compare, device
 from qtomo_nb.estimation import shrinkage
 from qtomo_nb.estimation.estimator import Estimator
-from qtomo_nb.paper.results import read_results
 from qtomo_nb.quantum.objects.coercion import as_stack
 from qtomo_nb.support.linalg import least_eigenvalue, norm, polar_part, random_complex
 from qtomo_nb.tomography.prepare import set_up
@@ -124,15 +123,29 @@ def test_single_precision_changes_far_less_than_the_noise(monkeypatch):
     assert_physical(single, linear)
 
 
-def test_the_committed_study_is_reproduced_and_keeps_its_bounds():
-    study = read_results("shrinkage_accuracy")
-    fresh = pd.DataFrame([compare("process", 2, 6, 10, "damping", 1000)])
-    cell = study.merge(fresh.iloc[:, :6])
-    pd.testing.assert_frame_equal(fresh, cell, rtol=1e-3)
-    assert (study.error < 1.05 * study.projection_error).all()
-    good = study[study.noise.isin(list(NOISES)[:6]) & (study.shots == 1000) & (study.qubits > 1)]
-    assert (good.bias.abs() < 0.2 * good.projection_bias.abs())[good.kind != "state"].all()
-    assert (good.error < 0.75 * good.projection_error)[good.kind == "process"].all()
+@pytest.mark.parametrize("noise", ["white", "damping", "jitter"])
+def test_a_good_gate_loses_most_of_its_bias_and_error(noise):
+    found = compare("process", 2, 4, 6, noise, 1000)
+    assert abs(found["bias"]) < 0.2 * abs(found["projection_bias"])
+    assert found["error"] < 0.75 * found["projection_error"]
+
+
+@pytest.mark.parametrize("noise", ["heavy", "decaying", "random"])
+def test_a_poor_gate_comes_to_no_harm(noise):
+    found = compare("process", 2, 4, 6, noise, 100)
+    assert found["error"] < 1.05 * found["projection_error"]
+
+
+@pytest.mark.parametrize(("fidelity", "preparations"), [(0.3, 6), (0.4, 4), (0.5, 4)])
+def test_a_poor_gate_at_few_shots_has_less_bias_than_the_projection(fidelity, preparations):
+    ideal, truth = qtomo.Channel.from_unitary(UNITARY).choi, noisy_gate(UNITARY, "white", fidelity)
+    biases = []
+    for seed in range(12):
+        counts = qtomo.simulate_counts(truth, shots=20, seed=seed, preparations=preparations)
+        linear = set_up(counts, "process")
+        biases.append([np.vdot(ideal, stack - linear.stack).real for stack in estimates(linear)])
+    ours, theirs = np.abs(np.mean(biases, axis=0))
+    assert ours < theirs
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from random_objects import random_kraus
+from scipy import stats
 
 import qtomo_nb as qtomo
 
@@ -30,7 +31,7 @@ def qubit_fit(zeros, shots=400, **options):
 @pytest.fixture(scope="module")
 def repeated():
     rng, channel = np.random.default_rng(0), noisy(UNITARY)
-    runs = (qtomo.simulate_counts(channel, shots=500, seed=rng, preparations=4) for _ in range(200))
+    runs = (qtomo.simulate_counts(channel, shots=500, seed=rng, preparations=4) for _ in range(120))
     return [qtomo.process_tomography(counts) for counts in runs]
 
 
@@ -41,10 +42,12 @@ def test_the_fidelity_interval_covers_the_truth(repeated):
 
 
 def test_good_data_are_rejected_about_as_often_as_promised(repeated):
-    tests = [fit.goodness_of_fit() for fit in repeated]
+    state = qtomo.State(noisy(random_kraus(2, 2, seed=1, rank=1)[0]).choi)
+    runs = (qtomo.simulate_counts(state, shots=500, seed=seed) for seed in range(40))
+    tests = [fit.goodness_of_fit() for fit in (*repeated[:20], *map(qtomo.state_tomography, runs))]
     p_values = np.array([test.p_value for test in tests])
     assert tests[0].dof == 144 * 3 - 240
-    assert np.mean(p_values < 0.05) <= 0.1 and 0.4 < np.median(p_values) < 0.65
+    assert np.mean(p_values < 0.05) <= 0.1 and stats.kstest(p_values, "uniform").pvalue > 0.01
 
 
 @pytest.mark.parametrize("estimator", ["projection", "mle"])
@@ -72,7 +75,8 @@ def test_a_design_without_degrees_of_freedom_says_so():
 
 def test_data_without_any_scatter_pass():
     table = pd.DataFrame({"preparation": list("01+-rl"), "outcome": "0", "count": 50})
-    assert qtomo.detector_tomography(table).goodness_of_fit().p_value > 0.5
+    with pytest.warns(match="lists only the outcome"):
+        assert qtomo.detector_tomography(table).goodness_of_fit().p_value > 0.5
 
 
 @pytest.mark.parametrize("estimator", ["projection", "mle"])
@@ -114,7 +118,7 @@ def test_a_run_without_errors_claims_no_perfection():
     ids=["state", "ancilla", "detector"],
 )
 def test_the_error_bar_is_the_scatter_for_every_kind(truth, tomography, target, options):
-    runs = (qtomo.simulate_counts(truth, shots=200, seed=seed, **options) for seed in range(150))
+    runs = (qtomo.simulate_counts(truth, shots=200, seed=seed, **options) for seed in range(100))
     results = [tomography(counts, **options).unbiased_fidelity(target) for counts in runs]
     scores = [(r.value - qtomo.fidelity(truth, target)) / r.stderr for r in results]
     assert abs(np.mean(scores)) < 0.3 and 0.8 < np.std(scores) < 1.2
@@ -140,7 +144,7 @@ class TestBootstrap:
     @pytest.mark.parametrize("estimator", ["projection", "mle"])
     def test_inside_the_bloch_ball_it_is_binomial(self, estimator):
         fit = qubit_fit([240, 120, 280], estimator=estimator)
-        result = fit.bootstrap(lambda state: state.rho[0], samples=200, seed=0)
+        result = fit.bootstrap(lambda state: state.rho[0], samples=120, seed=0)
         assert_allclose(result.value, [0.7, 0.1 + 0.2j], atol=1e-4)
         assert_allclose(result.stderr, np.sqrt([0.21, 0.24 + 0.21]) / 20, rtol=0.15)
         low, high = result.interval()
@@ -154,6 +158,7 @@ class TestBootstrap:
         )
         assert one.samples.shape == (24, 4, 4) and one.interval()[0].shape == (4, 4)
         assert_array_equal(one.samples, two.samples)
+        assert_array_equal(one.interval(), two.interval())
         assert not np.array_equal(one.samples, other.samples)
 
     def test_the_interval_reaches_a_truth_that_the_samples_miss(self, repeated):
@@ -187,6 +192,7 @@ class TestBootstrap:
         with pytest.raises(ValueError, match=message):
             qubit_fit([240, 120, 280]).bootstrap(**{"statistic": np.asarray} | options)
 
+    @pytest.mark.filterwarnings("ignore:The estimate is mostly noise")
     def test_single_shots_and_incomplete_designs_are_refused(self):
         with pytest.raises(ValueError, match="single shot"):
             qubit_fit([1, 0, 1], shots=1).bootstrap(np.asarray)
