@@ -96,8 +96,11 @@ def from_fisher(estimate: Array, fisher: Array, **fields: Any) -> NoisyEstimate:
     if not seen.all():
         change = np.random.default_rng(0).standard_normal(len(values))
         unseen = vectors[:, ~seen] @ (change @ vectors[:, ~seen])
-        step = _TANGENT * (norm(estimate) or 1) / norm(scales * change) * scales
-        probes = [(estimate + step * change, estimate + step * unseen)]
+        whole, part = (
+            estimate + _TANGENT * (norm(estimate) or 1) * move / norm(move)
+            for move in (scales * change, scales * unseen)
+        )
+        probes = [(whole, part)]
     factor = scales[:, None] * vectors[:, seen] / np.sqrt(values[seen])
     return from_covariance_factor(estimate, factor, probes=probes, **fields)
 

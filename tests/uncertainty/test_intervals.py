@@ -285,7 +285,7 @@ def test_a_counter_without_dark_counts_leaves_room_for_some():
             replace(counts, values=values), smoothing=1
         ).diagnose()
     assert [finding.kind for finding in diagnosis.findings] == ["setting"]
-    assert "No findings" not in str(fit.diagnose())
+    assert fit.diagnose().untested and not fit.diagnose().findings
 
 
 def test_bootstraps_in_threads_leave_warnings_on(gate_fit):
