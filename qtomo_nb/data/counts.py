@@ -564,8 +564,9 @@ def _cut_labels(counts: Counts) -> dict[str, TokenTable]:
     columns = named_labels(counts)
     if counts.outcomes == (EXPECTATION,):
         del columns["outcome"]
-    role, labels = columns.popitem()
-    tables = {role: TokenTable.of(labels, role)}
+    # Outcomes with names, such as "dark", do not show how many qubits there are.
+    role = "outcome" if counts.outcomes[0][:1].isdecimal() else next(iter(columns))
+    tables = {role: TokenTable.of(columns.pop(role), role)}
     width = tables[role].width
     if any(len(herald) != width for herald in columns.get("herald", ())):
         del columns["herald"]

@@ -6,6 +6,7 @@
 __all__ = ['matched_calibration', 'prepares_basis_states', 'assignment_counts', 'check_independence']
 
 # %% ../../../nbs/model/born/calibration_counts.ipynb #d4a506c1
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,8 +16,8 @@ from ...support.linalg import Array
 from ...support.warnings_and_limits import warn
 
 # %% ../../../nbs/model/born/calibration_counts.ipynb #0be60353
-def matched_calibration(calibration: Counts, counts: Counts) -> Counts:
-    """The calibration of the qubits of `counts`, in their order and under their numbers."""
+def matched_calibration(calibration: Counts, counts: Counts, group: Sequence[int] = ()) -> Counts:
+    """The calibration of the qubits of `counts`, or of a `group` of them, under their numbers."""
     wanted, named = counts.apparatus.qubits, calibration.apparatus.qubits
     width, own_width = register_width(counts), register_width(calibration)
     own = named or tuple(range(own_width))
@@ -30,6 +31,11 @@ def matched_calibration(calibration: Counts, counts: Counts) -> Counts:
             f"The calibration in readout= has {f'the qubits {list(own)}' if named else own_width}"
             f"{'' if named else ' qubit(s)'}, and the counts are of {listed}. Say which are "
             "which, as in readout=calibration.marginal([3, 4])."
+        )
+    if group:
+        places, wanted = (
+            [places[q] for q in group],
+            tuple((wanted or range(width))[q] for q in group),
         )
     picked = calibration if places == list(range(own_width)) else calibration.marginal(places)
     return replace(picked, apparatus=replace(picked.apparatus, qubits=wanted))
