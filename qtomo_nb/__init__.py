@@ -53,6 +53,10 @@ from qtomo_nb.tomography.dynamics.fit import LindbladFit, RepeatedGateFit
 from qtomo_nb.tomography.fit import Fit
 from qtomo_nb.tomography.instruments import instrument_tomography
 from qtomo_nb.tomography.load_fit import load_fit
+from qtomo_nb.tomography.series.compare import Comparison, compare
+from qtomo_nb.tomography.series.expectation import expectation
+from qtomo_nb.tomography.series.fit_each import fit_each
+from qtomo_nb.tomography.series.fits import Fits
 from qtomo_nb.uncertainty.bootstrap import Bootstrap
 from qtomo_nb.uncertainty.goodness_of_fit import GoodnessOfFit
 from qtomo_nb.uncertainty.measured import Measured, UnbiasedFidelity
@@ -61,12 +65,14 @@ __all__ = [
     "POVM",
     "Bootstrap",
     "Channel",
+    "Comparison",
     "ConventionWarning",
     "ConvergenceWarning",
     "Counts",
     "Diagnosis",
     "Finding",
     "Fit",
+    "Fits",
     "GoodnessOfFit",
     "HIPOptions",
     "LindbladFit",
@@ -79,13 +85,16 @@ __all__ = [
     "State",
     "UnbiasedFidelity",
     "average_gate_fidelity",
+    "compare",
     "concurrence",
     "counts_from_qiskit",
     "detector_tomography",
     "diamond_distance",
     "error_channel",
     "example",
+    "expectation",
     "fidelity",
+    "fit_each",
     "gate",
     "instrument_tomography",
     "lindblad_tomography",

@@ -15,6 +15,7 @@ from ..projection.result import Projection
 from ..support.files import StrPath
 from ..support.linalg import norm
 from ..support.warnings_and_limits import collect_warnings, warn
+from .dynamics.fit import LindbladFit, RepeatedGateFit
 from .fit import Fit, assemble_fit
 from .photon_counter import CounterFit, counter_estimator
 from .prepare import set_up
@@ -51,7 +52,11 @@ def _rebuild(kind: str, counts: Counts, options: Mapping[str, Any], **saved: Any
     )
 
 # %% ../../nbs/tomography/load_fit.ipynb #e114f4b4
-_RESULTS = {"Fit": _rebuild}
+_RESULTS: dict[str, Any] = {
+    "Fit": _rebuild,
+    "RepeatedGateFit": RepeatedGateFit,
+    "LindbladFit": LindbladFit,
+}
 
 
 def load_fit(path: StrPath) -> Any:

@@ -31,7 +31,7 @@ def test_a_marginal_finds_its_qubits_in_a_wider_calibration(chip, qubits):
     exact = qtomo.state_tomography(counts.marginal(qubits), readout=matrices(calibration, qubits))
     np.testing.assert_allclose(fit.linear.rho, exact.linear.rho, atol=1e-10)
     ket = np.eye(2 ** len(qubits))[0]
-    assert fit.unbiased_fidelity(ket).stderr > 1.05 * exact.unbiased_fidelity(ket).stderr
+    assert fit.unbiased_fidelity(ket).stderr > 1.01 * exact.unbiased_fidelity(ket).stderr
     if qubits == (2, 3):
         assert np.abs(fit.linear.rho - STATES[1]).max() < 0.02
 

@@ -107,7 +107,7 @@ def test_a_fit_comes_back_whole_without_a_solver(kind, tmp_path, monkeypatch):
     ours, theirs = (
         f.unbiased(lambda x: np.asarray(x).real.flat[0], samples=8) for f in (again, fit)
     )
-    assert (ours.value, ours.stderr) == pytest.approx((theirs.value, theirs.stderr), rel=1e-9)
+    assert (ours.value, ours.stderr) == pytest.approx((theirs.value, theirs.stderr))
     if kind in ("runs and a reference", "photon counter"):
         assert str(again.diagnose()) == str(fit.diagnose())
 

@@ -87,7 +87,8 @@ def with_warnings(fit: Any, messages: Iterable[Any]) -> Any:
     every = tuple(dict.fromkeys([*map(str, messages), *fit.warnings]))
     if hasattr(fit, "recipe"):
         return with_recipe(fit, replace(fit.recipe, warnings=every))
-    return replace(fit, warnings=every)
+    vars(own := copy(fit))["warnings"] = every
+    return own
 
 
 def recorded(front_door: FrontDoor) -> FrontDoor:
@@ -106,6 +107,9 @@ def recorded(front_door: FrontDoor) -> FrontDoor:
     return cast(FrontDoor, record)
 
 # %% ../../../nbs/tomography/saving/recipe.ipynb #10e82cd7
+_KEPT = "distance", "error_bound", "method", "iterations", "converged", "history"
+
+
 def _describe(value: Any) -> Description:
     if not hasattr(value, "fitted_by"):
         return describe_value(value)
@@ -118,7 +122,9 @@ def _describe(value: Any) -> Description:
     if design.source.mean_photons is not None:
         options = {"levels": value.estimate.effects.shape[-1], "smoothing": value.smoothing}
     if projection := vars(value).get("projection"):
-        projection = describe_value(projection)[1] | {"value": as_stack(projection.value)}
+        projection = {n: getattr(projection, n) for n in _KEPT} | {
+            "value": as_stack(projection.value)
+        }
     return "Fit", {
         "kind": recipe.kind,
         "counts": design.source,

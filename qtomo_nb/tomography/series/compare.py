@@ -65,8 +65,10 @@ def _power_sums(
     draws = np.eye(size) if size <= _DRAWS else (rng.standard_normal(size) for _ in range(_DRAWS))
     moves = []
     for normals in with_progress(draws, "Comparing", min(size, _DRAWS)):
-        a, b = (path(normals[own]) for path, own in zip(paths, sources, strict=True))
-        moves.append(seen(b(1) - b(-1) - a(1) + a(-1)).astype(np.float32) / 2)
+        drawn = zip((-1, 1), paths, (normals[own] for own in sources), strict=True)
+        pairs = [(sign, path(own)) for sign, path, own in drawn if own.any()]
+        move = sum((sign * (at(1) - at(-1)) / 2 for sign, at in pairs), 0 * pooled)
+        moves.append(seen(move).astype(np.float32))
     products = (np.array(moves) @ np.array(moves).T).astype(float)
     first, ways = np.trace(products), np.ones(3)
     if size > _DRAWS:  # only products of different draws estimate the higher powers without bias

@@ -15,13 +15,14 @@ from os import PathLike
 from typing import Any
 
 from ...data.counts import Counts, register_width
-from ...data.marginals import check_qubits
 from ...data.parts import DEPTH
 from ...data.read_counts import read_counts, read_for
+from ...data.record.marginals import check_qubits
 from ...model.born.calibration_counts import matched_calibration
 from ...support.signals import starting_workers
 from ...support.warnings_and_limits import collect_warnings, progress_bar, warn
 from ..api import detector_tomography, process_tomography, state_tomography
+from ..dynamics.api import lindblad_tomography, repeated_gate_tomography
 from ..instruments import instrument_tomography
 from ..prepare import kind_of, varying_sequences
 from ..saving.recipe import with_warnings
@@ -148,7 +149,7 @@ def _tomography(counts: Counts, options: Mapping[str, Any]) -> Callable[..., Any
             "or by='depth' to fit each depth by itself."
         )
     if swept:
-        raise NotImplementedError
+        return repeated_gate_tomography if DEPTH in swept else lindblad_tomography
     if "target" in options:
         raise ValueError("These fits need no target. Give it to .to_frame() or .plot().")
     if options.get("ancilla"):

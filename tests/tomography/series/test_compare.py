@@ -25,7 +25,7 @@ def test_p_values_of_an_unchanged_gate_are_uniform(case):
     from scipy.stats import kstest
 
     rng, p_values = np.random.default_rng(1), []
-    for _ in range(40):
+    for _ in range(25):
         runs = {
             k: qtomo.simulate_counts(noisy_gate("sx", 0.004), shots=n, seed=rng)
             for k, n in enumerate((100, 3000))

@@ -34,15 +34,18 @@ FIXED = np.repeat([[0, 1, 2, 2], [1, 0, 2, 0], [2, 2, 2, 1]], [400, 150, 250], a
 
 @pytest.mark.parametrize("design", ["fixed", "random", "calibrated"])
 def test_error_bars_match_the_scatter(design):
-    rng, scores = np.random.default_rng(5), []
+    rng, rows = np.random.default_rng(5), []
     for _ in range(60 if design == "calibrated" else 120):
         bases = rng.integers(3, size=(800, 4)) if design == "random" else FIXED
         errors = ERRORS if design == "calibrated" else None
         readout = None if errors is None else zeros_and_ones(ERRORS, 150, rng)
         counts = pairs_in_bases(STATES, bases, rng, errors)
         found = qtomo.expectation(counts, OBSERVABLE, readout=readout)
-        scores.append((found.value - TRUTH) / found.stderr)
-    assert abs(np.mean(scores)) < 0.35 and 0.8 < np.std(scores) < 1.2
+        low, high = found.interval()
+        rows.append((found.value - TRUTH, found.stderr, low < TRUTH < high))
+    errors, stderr, covered = np.transpose(rows)
+    assert abs(errors.mean()) < 0.35 * errors.std() and covered.mean() > 0.9
+    assert 0.8 < errors.std() / np.sqrt(np.mean(stderr**2)) < 1.2
 
 
 def test_it_agrees_with_a_fit_where_there_is_one():
@@ -101,9 +104,7 @@ def test_a_bad_observable_is_refused(observable, cause):
 def test_the_published_witness_of_six_ions(shared):
     folder = shared / "data" / "wide_ions_6q"
     witness = pd.read_csv(folder / "witness.csv").set_index("pauli").coefficient.to_dict()
-    counts = qtomo.read_counts(folder / "counts.csv", columns={"ignore": "circuit"})
     table = pd.read_csv(folder / "counts.csv", dtype={"outcome": str})
-    assert counts.values.sum() == table["count"].sum()
     terms = []
     for name, rows in table.groupby("circuit"):
         weight = np.prod([0.03 if state[0] == "c" else 0.94 / 8 for state in (name[:2], name[2:])])

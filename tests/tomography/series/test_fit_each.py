@@ -24,7 +24,7 @@ DETECTOR = qtomo.POVM([np.diag([0.99, 0.1]), np.diag([0.01, 0.9])])
 def assert_same(fit, alone):
     np.testing.assert_allclose(fit.estimate, alone.estimate, atol=1e-8)
     ours, theirs = (
-        f.unbiased(lambda x: np.asarray(x).real.flat[0], samples=4) for f in (fit, alone)
+        f.unbiased(lambda x: np.asarray(x).real.flat[0], samples=None) for f in (fit, alone)
     )
     assert (ours.value, ours.stderr) == pytest.approx((theirs.value, theirs.stderr))
     assert (repr(fit), fit.counts, fit.warnings) == (repr(alone), alone.counts, alone.warnings)
