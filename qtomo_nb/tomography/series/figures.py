@@ -8,9 +8,11 @@ __all__ = ['Figure', 'named_figures', 'Figures']
 # %% ../../../nbs/tomography/series/figures.ipynb #f7192a6d
 from collections.abc import Callable
 from functools import cached_property
+from math import nan
 from typing import Any, TypeAlias
 
 from ...diagnosis.findings import Diagnosis
+from ...support.warnings_and_limits import warn
 from ...uncertainty.measured import Measured
 
 Figure: TypeAlias = str | Callable[[Any], Any]
@@ -49,6 +51,14 @@ class Figures:
             return "fidelity"
         return next(iter(self.named), "p_value")
 
+    def get(self, figure: Figure) -> Measured:
+        """The figure, or else a warning, and NaN with the reason as its note."""
+        try:
+            return self[figure]
+        except ValueError as error:
+            warn(str(error))
+            return Measured(nan, None, str(error))
+
     def __getitem__(self, figure: Figure) -> Measured:
         if not isinstance(figure, str):
             if not (self.is_linear and callable(figure)):
@@ -56,7 +66,8 @@ class Figures:
             found: Measured = self.fit.unbiased(figure)
             return found
         if figure == "p_value":
-            return Measured(self.fit.goodness_of_fit().p_value, None)
+            p_value = self.fit.goodness_of_fit().p_value
+            return Measured(nan if p_value is None else p_value, None)
         if figure == "infidelity":
             return 1 - self["fidelity"]
         if figure == "fidelity" and self.is_linear and self.target is not None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from html import escape
 from inspect import isroutine
+from math import nan
 from numbers import Real
 from typing import Any
 
@@ -136,21 +137,15 @@ def _by_name(figures: Any) -> dict[str, Figure]:
 
 def tabulate(fits: Fits, target: Any, figures: Any) -> tuple[dict[Any, dict[str, Measured]], Any]:
     """For each key, its figures by name, and the warnings that they gave."""
-    rows, warned, errors = dict[Any, dict[str, Measured]](), {}, dict[str, list[str]]()
+    rows, warned = dict[Any, dict[str, Measured]](), dict[Any, list[Warning]]()
     for key, fit in with_progress(fits.items(), "Figures", len(fits)):
-        own, rows[key] = Figures(fit, target_of(target, key)), {}
+        own = Figures(fit, target_of(target, key))
         with collect_warnings() as warned[key]:
             figures = own.headline if figures is None else figures
-            for name, figure in _by_name(figures).items():
-                try:
-                    rows[key][name] = own[figure]
-                except ValueError as error:
-                    rows[key][name] = Measured(np.nan, None)
-                    errors.setdefault(name, []).append(str(error))
-                    warn(str(error))
-    for reasons in errors.values():
-        if len(reasons) == len(fits):
-            raise ValueError(reasons[0])
+            rows[key] = {name: own.get(figure) for name, figure in _by_name(figures).items()}
+    for name, first in next(iter(rows.values())).items():
+        if first.note and all(row[name].value is nan for row in rows.values()):
+            raise ValueError(first.note)
     if any(np.ndim(x.value) or np.iscomplexobj(x.value) for r in rows.values() for x in r.values()):
         raise ValueError("A figure must be one real number.")
     warn_for_members(fits.by, warned)

@@ -56,6 +56,7 @@ def _can_lend(fit: Any) -> bool:
         return False
     return all(
         run.counts.outcomes == run.source.outcomes
+        and run.model.possible.all()
         and np.array_equal(run.counts.settings, run.source.settings)
         and np.array_equal(run.counts.values, run.source.values)
         for run in (linear.design, linear.reference)
