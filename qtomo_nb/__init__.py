@@ -6,6 +6,7 @@ __version__ = "0.3.0"  # before the imports, since a summary states it
 
 from qtomo_nb.data.counts import Counts
 from qtomo_nb.data.examples import example
+from qtomo_nb.data.libraries.cirq_results import counts_from_cirq
 from qtomo_nb.data.libraries.qiskit_experiments import counts_from_qiskit
 from qtomo_nb.data.read_counts import read_counts
 from qtomo_nb.diagnosis.findings import Diagnosis, Finding
@@ -87,6 +88,7 @@ __all__ = [
     "average_gate_fidelity",
     "compare",
     "concurrence",
+    "counts_from_cirq",
     "counts_from_qiskit",
     "detector_tomography",
     "diamond_distance",

@@ -6,102 +6,37 @@
 __all__ = ['Plan']
 
 # %% ../../nbs/planning/plan.ipynb #8313bcef
-import os
-import tempfile
-from dataclasses import dataclass, replace
-from itertools import product
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from ..data.counts import Counts, take_rows
-from ..data.read_counts import read_counts
-from qtomo_nb.planning.hardware.circuits import (
-    as_circuit,
-    build_circuits,
-    compile_for,
-    outcome_qubits,
-)
-from .hardware.jobs import run_jobs
-from .hardware.qasm import Qubits, chosen_qubits, label_pairs, qasm_programs
+from ..data.counts import Counts
+from .hardware.cirq_circuits import cirq_circuits
+from .hardware.qasm import qasm_programs
+from .hardware.qiskit_circuits import qiskit_circuits
+from .hardware.run import Compiled, Job, compile_runs, execute, jobs_of
+from .hardware.samplers import is_simulator
+from .hardware.schedule import Qubits, Schedule
+from .parallel import Groups
 from .settings import Settings, heralds_of
 from .sheet import require_replaceable, sheet_text
 from ..quantum.objects.coercion import QuantumObject
+from ..quantum.objects.from_libraries import library_of
 from ..support.files import StrPath, user_path, write_file
 from ..support.linalg import Array
-from ..support.options import whole_number
 from ..support.warnings_and_limits import warn
 
 # %% ../../nbs/planning/plan.ipynb #915eeaf5
-def _bit_strings(width: int) -> tuple[str, ...]:
-    return tuple(map("".join, product("01", repeat=width)))
-
-
-class _Record:
-    def __init__(self, settings: Settings, heralds: int) -> None:
-        self.settings, self.outcomes = (
-            settings,
-            _bit_strings(len(chosen_qubits(settings, None, None))),
-        )
-        self.heralds = _bit_strings(heralds.bit_length() - 1) if heralds else None
-        self.table = np.zeros((len(settings), max(heralds, 1) * len(self.outcomes)))
-
-    def add(self, earlier: Counts) -> None:
-        rows = {pair: row for row, pair in enumerate(label_pairs(self.settings))}
-        cells = {pair: k for k, pair in enumerate(product(self.heralds or [""], self.outcomes))}
-        for entry in earlier.to_frame().to_dict("records"):
-            row = rows.get((entry.get("preparation", ""), entry.get("measurement", "")))
-            cell = cells.get((entry.get("herald", ""), entry.get("outcome")))
-            if row is None or cell is None or "count" not in entry:
-                raise ValueError("resume= must be counts from a run of this plan.")
-            self.table[row, cell] += entry["count"]
-
-    def counts(self) -> Counts:
-        totals = self.table.sum(axis=1)
-        counts = self.settings.counts(self.table, self.outcomes, self.heralds, totals)
-        return take_rows(counts, np.repeat(totals > 0, len(self.heralds or [""])))
-
-    def rescue(self, error: Any) -> None:
-        error.counts = self.counts() if self.table.any() else None
-        if error.counts is None:
-            return
-        error.add_note(f"The {self.table.sum():,.0f} shots that finished are this error's .counts.")
-        try:
-            handle, path = tempfile.mkstemp(".csv", "qtomo_run_")
-            os.close(handle)
-            error.counts.to_csv(path)
-        except OSError:
-            error.add_note("Pass them as resume= to run the rest.")
-        else:
-            error.add_note(f"They are also in a file. To run the rest, pass resume={path!r}.")
-
-# %% ../../nbs/planning/plan.ipynb #2631b819
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
-    """The settings of an experiment, in the order in which to run them, and the shots for each.
-
-    Make one with `plan_experiment`.
-
-    Attributes
-    ----------
-    stderr : float
-        The standard error that the fidelity is predicted to have, once any reference is used.
-    reference : Plan or None
-        The plan of the reference run. Give its methods the same circuit: they leave it out.
-
-    Examples
-    --------
-    >>> plan = qtomo.plan_experiment("zero", shots=6000)
-    >>> plan.to_frame().sort_values("measurement").shots.tolist()
-    [1000, 1000, 4000]
-    """
-
+class _Table:
     stderr: float
     reference: "Plan | None"
     _target: QuantumObject
-    _settings: Settings
+    _settings: Settings  # of one group
     _shots: Array
     _is_reference: bool = False
+    _groups: Groups | None = None
+    _placements: dict[Any, Any] = field(default_factory=dict)  # shared with the reference
 
     @property
     def shots(self) -> int:
@@ -109,17 +44,24 @@ class Plan:
         return int(self._shots.sum())
 
     @property
-    def _heralds(self) -> int:
-        return len(heralds_of(self._target) or ())
+    def groups(self) -> Groups | None:
+        """The qubits of each group that runs in parallel, for ``fit_each(counts, qubits=...)``."""
+        return self._groups
+
+    @property
+    def _schedule(self) -> Schedule:
+        heralds = len(heralds_of(self._target) or ())
+        return Schedule(self._settings, self._shots, heralds, self._groups, self._is_reference)
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with the preparation, the measurement and the shots of each setting.
 
-        A state has no preparations, and a detector no measurements.
+        A state has no preparations, and a detector no measurements. A depth or a delay comes
+        first. With groups in parallel, character k of a label is for qubit k.
         """
         import pandas as pd
 
-        return pd.DataFrame({**self._settings.columns(), "shots": self._shots})
+        return pd.DataFrame(self._schedule.records())
 
     def to_csv(self, path: StrPath) -> None:
         """Write a sheet with a blank column for each outcome. Once filled in, it can be fitted.
@@ -128,7 +70,55 @@ class Plan:
         file is replaced only if it is a blank sheet.
         """
         require_replaceable(user_path(path))
-        write_file(path, sheet_text(self._target, self._settings, self._shots))
+        write_file(path, sheet_text(self._target, self._settings, self._shots, self._groups))
+
+    def __repr__(self) -> str:
+        return f"Plan({_describe(self)})"
+
+
+def _describe(plan: _Table) -> str:
+    size = f"{len(plan._settings):,} settings"
+    for name, values in plan._settings.keys.items():
+        size += f" at {len(set(values))} {name}s to {values.max():g} {plan._settings.delay_unit}"
+    size = size.strip() + (f" on {len(plan.groups)} groups" if plan.groups else "")
+    more = f" and {plan.reference.shots:,} for the reference" if plan.reference else ""
+    is_timed = plan._settings.delays is not None
+    aim = f"T1 to ±{100 * plan.stderr:.2g}%" if is_timed else f"fidelity to ±{plan.stderr:.2g}"
+    return f"{size}, {plan.shots:,} shots{more}; {aim}"
+
+# %% ../../nbs/planning/plan.ipynb #2631b819
+class _Circuits(_Table):
+    def _require(self, circuit: Any) -> None:
+        is_bare = self._is_reference or self._settings.delays is not None
+        if circuit is None and self._settings.measured.labels and not is_bare:
+            raise ValueError(
+                "Give the circuit to test. A detector, a reference or delays need none."
+            )
+
+    def circuits(self, circuit: Any = None, *, qubits: Qubits = None) -> list[Any]:
+        """A Qiskit or Cirq circuit for each row of `to_frame`. For a device, use `jobs`.
+
+        Each measures into a register or a key named "outcome". In Qiskit the row is the circuit's
+        ``metadata``, and barriers keep a compiler from merging `circuit` with its repeats, the
+        preparation or the measurement. In Cirq its operations have the tag "no_compile".
+
+        Parameters
+        ----------
+        circuit : QuantumCircuit, cirq.Circuit, or a gate of either library
+            The gate, or what prepares the state. An instrument's classical bits are its herald.
+            With groups in parallel, that of one group or of all. A detector and a plan of delays
+            need none: for Cirq, pass an empty one.
+        qubits : sequence, optional
+            For a wider circuit, which of its qubits are the plan's qubits 0, 1, …. A transpiled
+            circuit knows. In Cirq they are by default the circuit's own, in sorted order.
+        """
+        self._require(circuit)
+        is_cirq = "cirq" in map(
+            library_of, [circuit, *(qubits if isinstance(qubits, list | tuple) else ())]
+        )
+        return (cirq_circuits if is_cirq else qiskit_circuits)(
+            [self._schedule], circuit, qubits
+        ).circuits
 
     def to_qasm(
         self, program: Any = None, *, qubits: Qubits = None, barriers: bool = True
@@ -136,12 +126,13 @@ class Plan:
         """An OpenQASM program for each row of `to_frame`. It needs no Qiskit.
 
         Each measures the plan's qubit k into ``outcome[k]``, which is character k of an outcome.
+        Common gates that the standard file lacks, such as sx, rzz and ecr, are defined.
 
         Parameters
         ----------
-        program : str or QuantumCircuit
+        program : str, or a circuit of Qiskit's or Cirq's
             What to test: an OpenQASM 2 or 3 program with one register, or bare statements on `q`.
-            A detector needs none.
+            A detector needs none, and nor do delays, which are written in version 3.
         qubits : sequence of int, optional
             As for `circuits`.
         barriers : bool
@@ -154,38 +145,44 @@ class Plan:
         (324, 'OPENQASM 2.0;')
         """
         self._require(program)
-        if self._heralds:
-            raise ValueError("An instrument's programs would need its herald: use circuits().")
-        if not isinstance(program, str | None):
-            circuit = as_circuit(program, self._settings, qubits)
-            from qiskit import qasm2
+        return qasm_programs(self._schedule, program, qubits, barriers)
 
-            program = qasm2.dumps(circuit)
-        return qasm_programs(self._settings, program or "", qubits, barriers, self._is_reference)
-
-    def _require(self, circuit: Any) -> None:
-        if circuit is None and self._settings.measured.labels and not self._is_reference:
-            raise ValueError("Give the circuit to test. Only a detector or a reference needs none.")
-
-    def circuits(self, circuit: Any = None, *, qubits: Qubits = None) -> list[Any]:
-        """A Qiskit circuit for each row of `to_frame`, which is also its ``metadata``.
-
-        Each measures into a register named "outcome". Barriers keep a compiler from merging
-        `circuit` with the preparation or the measurement.
-
-        Parameters
-        ----------
-        circuit : QuantumCircuit
-            The gate, or what prepares the state. A detector needs none. An instrument's classical
-            bits are its herald.
-        qubits : sequence of int, optional
-            For a wider circuit, which of its qubits are the plan's qubits 0, 1, …. A transpiled
-            circuit knows.
-        """
+# %% ../../nbs/planning/plan.ipynb #52e1a675
+class _Jobs(_Circuits):
+    def _compiled(self, circuit: Any, sampler: Any, *others: "Plan", **options: Any) -> Compiled:
         self._require(circuit)
-        own = self._settings, self._shots
-        return build_circuits(*own, circuit, qubits, self._heralds, self._is_reference)
+        schedules = [plan._schedule for plan in (self, *others)]
+        return compile_runs(schedules, circuit, sampler, self._placements, **options)
 
+    def jobs(
+        self,
+        circuit: Any,
+        sampler: Any,
+        *,
+        qubits: Qubits = None,
+        pass_manager: Any = None,
+        batch: int = 300,
+    ) -> list[Job]:
+        """The jobs that `run` would send, with the same arguments. Nothing is sent.
+
+        Each has ``circuits`` that are compiled for the sampler, their ``settings``, and one number
+        of ``shots``. Send each with ``sampler.run(job.circuits, shots=job.shots)``, and read the
+        list of results with ``counts_from_qiskit(results, settings=jobs)``. A simulator with a
+        seed would repeat its shots in each job, which only `run` prevents.
+
+        Examples
+        --------
+        >>> from qiskit.circuit.library import HGate
+        >>> from qiskit.primitives import StatevectorSampler
+        >>> jobs = qtomo.plan_experiment("plus", shots=600).jobs(HGate(), StatevectorSampler())
+        >>> [(len(job.circuits), job.shots) for job in jobs]
+        [(6, 100)]
+        """
+        options = {"qubits": qubits, "pass_manager": pass_manager, "batch": batch}
+        return jobs_of(self._compiled(circuit, sampler, **options))
+
+# %% ../../nbs/planning/plan.ipynb #3c5e2bfa
+class _Run(_Jobs):
     def run(
         self,
         circuit: Any,
@@ -196,64 +193,101 @@ class Plan:
         batch: int = 300,
         resume: Counts | StrPath | None = None,
         progress: bool | None = None,
+        save: StrPath | None = None,
+        fetch: Callable[[str], Any] | None = None,
     ) -> Counts:
-        """Run the circuits on a Qiskit ``SamplerV2``, in jobs that keep IBM's limits.
+        """Run the circuits on a Qiskit or Cirq sampler, in jobs that keep IBM's limits.
 
-        If a job fails or is interrupted, the error is raised with the counts so far as its
-        ``.counts``, and with a note that names a temporary file which holds them.
+        All jobs are sent before any is awaited. Each job's id is saved when it is sent, and its
+        counts when it ends. If the run stops, the error has the counts so far as ``.counts``, the
+        jobs that are out as ``.jobs``, and a note that names the file. For a plan with a
+        reference, use `run_with_reference`.
 
         Parameters
         ----------
         circuit, qubits
             As for `circuits`.
-        sampler : SamplerV2
-            From Qiskit, Aer or IBM's runtime.
-        pass_manager : PassManager, optional
-            Compiles the circuits. By default they are translated for the sampler's backend with
-            no optimisation, and qubit k of `circuit` is qubit k of the device.
+        sampler : SamplerV2 or cirq.Sampler
+            From Qiskit, Aer, IBM's runtime or Cirq.
+        pass_manager : PassManager, or for Cirq a transformer, optional
+            Compiles `circuit`, once for all settings. By default it is translated for the
+            sampler's backend with no optimisation, and its qubit k is qubit k of the device.
         batch : int
             The most circuits in one job.
-        resume : Counts or path, optional
-            The counts of a run of the same circuit that stopped. Only the rest is run.
+        resume : path or Counts, optional
+            The saved file of a run that stopped, or its counts. Only the rest is run. With the
+            file, jobs that were sent are fetched, and not paid for again.
         progress : bool, optional
             Show a progress bar. By default one appears for a long run, if someone is watching.
+        save : path, optional
+            A new file to save the run in, such as "run.jsonl". Give it as `resume` too, and a
+            script goes on where it stopped. By default, a temporary file named qtomo_run_*.
+        fetch : callable, optional
+            Gives the job that has an id, for `resume`. By default, the sampler's service does.
 
         Returns
         -------
         Counts
-            With qubit 0 leftmost, and with the shots of each setting stated.
+            With qubit 0 leftmost, the shots of each setting, and the device's qubits.
         """
-        if not callable(getattr(sampler, "run", None)) or hasattr(sampler, "target"):
-            raise ValueError(
-                f"sampler must be a SamplerV2, and is a {type(sampler).__name__}. For a backend, "
-                "pass qiskit.primitives.BackendSamplerV2(backend=backend)."
+        options = {"qubits": qubits, "pass_manager": pass_manager, "batch": batch}
+        compiled = self._compiled(circuit, sampler, **options)
+        if self._is_reference and not is_simulator(sampler):
+            warn(
+                "The reference is run apart from the experiment, so any drift between the two "
+                "counts as an error, beyond the error bar. Use plan.run_with_reference()."
             )
-        batch, circuits = whole_number(batch, "batch"), self.circuits(circuit, qubits=qubits)
-        if circuits[0].num_parameters:
-            raise ValueError("The circuit has free parameters. Call assign_parameters() first.")
-        record = _Record(self._settings, self._heralds)
-        if resume is not None:
-            record.add(resume if isinstance(resume, Counts) else read_counts(resume))
-        circuits = pass_manager.run(circuits) if pass_manager else compile_for(sampler, circuits)
-        try:
-            run_jobs(
-                circuits,
-                sampler,
-                self._shots,
-                record.table,
-                batch=batch,
-                heralded=bool(self._heralds),
-                stream=int(self._is_reference),
-                progress=progress,
-            )
-        except BaseException as error:
-            record.rescue(error)
-            raise
-        if (taken := record.table.sum()) < self.shots:
-            warn(f"The sampler returned {taken:,.0f} of the {self.shots:,} shots that were asked.")
-        return replace(record.counts(), _qubits=outcome_qubits(circuits[0]))
+        return execute(compiled, resume=resume, save=save, fetch=fetch, progress=progress)[0]
 
-    def __repr__(self) -> str:
-        more = f" and {self.reference.shots:,} for the reference" if self.reference else ""
-        size = f"{len(self._settings):,} settings, {self.shots:,} shots{more}"
-        return f"Plan({size}; fidelity to ±{self.stderr:.2g})"
+# %% ../../nbs/planning/plan.ipynb #dde9dd3a
+class Plan(_Run):
+    """The settings of an experiment, in the order in which to run them, and the shots for each.
+
+    Make one with `plan_experiment`.
+
+    Attributes
+    ----------
+    stderr : float
+        The standard error that the fidelity is predicted to have, once any reference is used.
+        For delays it is that of T1, as a share of T1.
+    reference : Plan or None
+        The plan of the reference run. Give its methods the same circuit: they leave it out.
+
+    Examples
+    --------
+    >>> plan = qtomo.plan_experiment("zero", shots=6000)
+    >>> plan.to_frame().sort_values("measurement").shots.tolist()
+    [1000, 1000, 4000]
+    """
+
+    def run_with_reference(
+        self, circuit: Any, sampler: Any, **options: Any
+    ) -> tuple[Counts, Counts]:
+        """Run the plan and its reference interleaved, so that drift strikes both alike.
+
+        It takes the options of `run`, and returns the counts of the plan and of the reference.
+        An error's ``.counts`` is such a pair too, and ``resume=`` takes it or the saved file.
+
+        Examples
+        --------
+        >>> from qiskit.circuit.library import HGate
+        >>> from qiskit.primitives import StatevectorSampler
+        >>> plan = qtomo.plan_experiment("h", shots=2000, reference=True)
+        >>> counts, reference = plan.run_with_reference(HGate(), StatevectorSampler())
+        >>> int(counts.values.sum() + reference.values.sum())
+        2000
+        """
+        if self.reference is None:
+            raise ValueError(
+                "This plan has no reference run. Use run(), or plan with reference=True. With "
+                "depths= the reference is depth 0, which run() interleaves."
+            )
+        own = {
+            name: options.pop(name)
+            for name in ("qubits", "pass_manager", "batch")
+            if name in options
+        }
+        counts, reference = execute(
+            self._compiled(circuit, sampler, self.reference, **own), **options
+        )
+        return counts, reference

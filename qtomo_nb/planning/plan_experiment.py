@@ -6,26 +6,32 @@
 __all__ = ['plan_experiment']
 
 # %% ../../nbs/planning/plan_experiment.ipynb #ef1cfd98
+import re
+from collections.abc import Sequence
+from dataclasses import replace
 from math import ceil
 from numbers import Real
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..model.born.operators import Operators
 from ..model.design.completeness import missing_parameters
+from .depths import plan_sweep
+from .hardware.schedule import SECONDS
+from .parallel import Groups, read_groups
 from .plan import Plan
 from qtomo_nb.planning.predicted_variance import (
-    Forecast,
-    gate_forecast,
-    plain_forecast,
-    state_forecast,
+    Prediction,
+    predict_gate,
+    predict_plain,
+    predict_state,
     white_noise,
 )
 from .settings import Settings, every_setting
 from .shot_allocation import allocate
 from ..quantum.metrics.fidelity import fidelity_weights
-from ..quantum.objects.coercion import Channel, QuantumObject, State, as_stack
+from ..quantum.objects.coercion import Channel, Instrument, QuantumObject, State, as_stack
 from ..quantum.objects.validation import make_rng
 from ..quantum.targets.ideals import ideal_of
 from ..support.linalg import Array, Seed
@@ -38,27 +44,22 @@ _Run: TypeAlias = tuple[QuantumObject, Settings]
 
 def _runs(
     ideal: QuantumObject, settings: Settings, fidelity: float, reference: float | None
-) -> tuple[list[_Run], Forecast]:
-    """The target and the settings of each run, and their forecast."""
+) -> tuple[list[_Run], Prediction]:
+    """The target and the settings of each run, and their prediction."""
     stack, weights = as_stack(ideal), fidelity_weights(ideal, ideal)
     model, device = settings.model(len(stack)), white_noise(stack, weights, fidelity)
-    if missing := missing_parameters(model).parameters:
-        raise ValueError(
-            f"The design is incomplete: these states= and measurements= leave {missing} "
-            "parameter(s) undetermined. Add some."
-        )
     if reference is None:
-        return [(ideal, settings)], plain_forecast(model, device, weights)
+        return [(ideal, settings)], predict_plain(model, device, weights)
     d_in, d_out = settings.sizes
     if d_in and d_in == d_out:
         nothing = Channel.from_unitary(np.eye(d_in))
         runs = [(ideal, settings), (nothing, settings)]
-        return runs, gate_forecast(model, device, weights, reference)
+        return runs, predict_gate(model, device, weights, reference)
     if isinstance(ideal, State) and settings.is_built_in:
         detector = ideal_of("computational", "detector", len(model.effects))
         probes = every_setting(detector)
-        forecast = state_forecast(model, probes.model(len(stack[0])), device, weights, reference)
-        return [(ideal, settings), (detector, probes)], forecast
+        prediction = predict_state(model, probes.model(len(stack[0])), device, weights, reference)
+        return [(ideal, settings), (detector, probes)], prediction
     raise ValueError(
         "reference= is for a gate with as many outputs as inputs, or for a state in the Pauli "
         "bases. A detector has none: take the detector out, and nothing is measured."
@@ -74,13 +75,13 @@ _SHOTS_TO_DIVIDE = 6
 
 
 class _Budget:
-    """One way to share shots among the settings of a forecast, and the variance that results."""
+    """One way to share shots among the settings of a prediction, and the variance that results."""
 
-    def __init__(self, forecast: Forecast, floor: float | None) -> None:
-        self.variances, self.floor = forecast.variances, floor  # None is for equal shots
+    def __init__(self, prediction: Prediction, floor: float | None) -> None:
+        self.variances, self.floor = prediction.variances, floor  # None is for equal shots
         shots = self.share(total := _MANY * len(self.variances))
         self.first = float(np.sum(self.variances / shots)) * total
-        self.second = forecast.second_order(shots) * float(total) ** 2
+        self.second = prediction.second_order(shots) * float(total) ** 2
 
     def share(self, total: int) -> Array:
         if self.floor is None:
@@ -116,13 +117,92 @@ def _spend(budgets: list[_Budget], total: int, least: int) -> tuple[Array, float
     return min(found, key=lambda option: (option[0].min() < least, option[1]))
 
 
-def _reach(budgets: list[_Budget], stderr: Any, least: int) -> tuple[Array, float]:
-    if not (isinstance(stderr, Real) and 0 < float(stderr) < 1):
-        raise ValueError(f"stderr= must lie between 0 and 1, such as 0.001, and is {stderr!r}.")
-    found = [(shots := b.reach(float(stderr), least), b.stderr(shots)) for b in budgets]
+def _reach(budgets: list[_Budget], stderr: float, least: int) -> tuple[Array, float]:
+    found = [(shots := b.reach(stderr, least), b.stderr(shots)) for b in budgets]
     return min(found, key=lambda option: option[0].sum())
 
 # %% ../../nbs/planning/plan_experiment.ipynb #41e95f80
+_Shares: TypeAlias = tuple[list[_Run], list[Array], float]
+
+
+class _Aim(NamedTuple):
+    """What to spend or to reach, and what to expect of the device and of the reference run."""
+
+    shots: int | None
+    stderr: float | None
+    fidelity: float
+    reference: float | None
+    even: bool
+
+
+def _read_aim(shots: Any, stderr: Any, fidelity: float, reference: Any, even: bool) -> _Aim:
+    if (shots is None) == (stderr is None):
+        raise ValueError(
+            "Give either shots=, the total to spend, or stderr=, the error bar to reach."
+        )
+    if stderr is not None and not (isinstance(stderr, Real) and 0 < float(stderr) < 1):
+        raise ValueError(f"stderr= must lie between 0 and 1, such as 0.001, and is {stderr!r}.")
+    if isinstance(reference, bool | np.bool_):
+        reference = fidelity if reference else None
+    if shots is None:
+        return _Aim(None, float(stderr), fidelity, reference, even)
+    return _Aim(whole_number(shots, "shots"), None, fidelity, reference, even)
+
+
+def _share_once(ideal: QuantumObject, settings: Settings, aim: _Aim) -> _Shares:
+    runs, prediction = _runs(ideal, settings, aim.fidelity, aim.reference)
+    floors = [None] if aim.even else _FLOORS if aim.reference else _FLOORS[:1]
+    budgets, least = [_Budget(prediction, floor) for floor in floors], 1
+    if aim.reference:
+        least = ceil(_SHOTS_TO_DIVIDE * (settings.sizes[1] or 1) / aim.reference**2)
+    if aim.stderr is not None:
+        shares, error = _reach(budgets, aim.stderr, least)
+    else:
+        shares, error = _spend(budgets, aim.shots or 0, least)
+    return runs, np.split(shares, [len(settings)]), error
+
+
+def _share_swept(
+    ideal: QuantumObject, settings: Settings, aim: _Aim, depths: Any, delays: Any, unit: str
+) -> _Shares:
+    if depths is not None and delays is not None:
+        raise ValueError("Give depths= to repeat a gate, or delays= to wait, and not both.")
+    if not (isinstance(ideal, Channel) and ideal.dims[0] == ideal.dims[1]):
+        raise ValueError("depths= and delays= are for a gate with as many outputs as inputs.")
+    if delays is not None:
+        if not np.allclose(ideal.choi, Channel.from_unitary(np.eye(ideal.dims[0])).choi):
+            raise ValueError(
+                'At a delay no gate is applied: the target is "identity", with qubits=.'
+            )
+        if (unit := re.sub("[µμ]", "u", str(unit))) not in SECONDS:
+            raise ValueError(f"delay_unit= must be one of {', '.join(SECONDS)}, and is {unit!r}.")
+        settings = replace(settings, delay_unit=unit)
+    swept, shots, error = plan_sweep(ideal, settings, depths=depths, delays=delays, **aim._asdict())
+    if swept.delays is not None and swept.delays.max() * SECONDS[unit] < SECONDS["ns"]:
+        warn(f"The delays are in {unit}, so all are under a nanosecond. Say delay_unit= if not.")
+    return [(ideal, swept)], [shots], error
+
+# %% ../../nbs/planning/plan_experiment.ipynb #41b59399
+def _complete(ideal: QuantumObject, settings: Settings) -> Settings:
+    if missing := missing_parameters(settings.model(len(as_stack(ideal)))).parameters:
+        raise ValueError(
+            f"The design is incomplete: these states= and measurements= leave {missing} "
+            "parameter(s) undetermined. Add some."
+        )
+    return settings
+
+
+def _shuffled(shares: _Shares, groups: Groups | None, rng: np.random.Generator) -> Plan:
+    runs, shots, error = shares
+    plan, placements = None, dict[Any, Any]()
+    for number, (device, settings) in reversed(list(enumerate(runs))):
+        order = rng.permutation(len(settings))
+        own = device, settings.take(order), shots[number][order]
+        plan = Plan(error, plan, *own, number > 0, groups, placements)
+    assert plan is not None
+    return plan
+
+# %% ../../nbs/planning/plan_experiment.ipynb #a9d129c2
 def plan_experiment(
     target: Any,
     *,
@@ -137,6 +217,10 @@ def plan_experiment(
     qubits: int | None = None,
     states: Operators = None,
     measurements: Operators = None,
+    depths: Sequence[int] | Array | Literal["auto"] | None = None,
+    delays: Sequence[float] | Array | None = None,
+    delay_unit: str = "us",
+    parallel: Sequence[Sequence[int] | int] | int | None = None,
 ) -> Plan:
     """Choose the settings of an experiment and the shots for each, and predict its error bar.
 
@@ -170,6 +254,18 @@ def plan_experiment(
         The size of a name that has many: 1 for "identity" or "computational", 3 for "ghz" or "w".
     states, measurements : dict or list of dict, optional
         Your own operators, as for `process_tomography`. Every combination of them is planned.
+        Pure states and orthonormal bases of qubits get circuits too.
+    depths : list of int, or "auto", optional
+        Repeat the gate so many times, for `repeated_gate_tomography`. The reference is then
+        depth 0, and part of the one run.
+    delays : list of float, optional
+        Wait so long, for `lindblad_tomography`. The target is "identity", and `stderr` is the
+        error of T1 as a share of T1, if that is half the longest delay.
+    delay_unit : {"us", "ns", "ms", "s"}
+    parallel : list of tuple of int, or int, optional
+        Run the same experiment on each of these disjoint groups of qubits at once, or on so many
+        consecutive groups. The shots and the error bar are each group's. Fit the counts with
+        ``fit_each(counts, qubits=plan.groups)``.
 
     Returns
     -------
@@ -182,28 +278,12 @@ def plan_experiment(
     >>> qtomo.plan_experiment("bell", stderr=0.001).to_frame().shape
     (9, 2)
     """
-    if (shots is None) == (stderr is None):
-        raise ValueError(
-            "Give either shots=, the total to spend, or stderr=, the error bar to reach."
-        )
-    total, rng = None if shots is None else whole_number(shots, "shots"), make_rng(seed)
+    aim, rng = _read_aim(shots, stderr, fidelity, reference, even), make_rng(seed)
     ideal = ideal_of(target, kind, qubits)
-    is_flag = isinstance(reference, bool | np.bool_)
-    expected = (fidelity if reference else None) if is_flag else reference
-    runs, forecast = _runs(
-        ideal, every_setting(ideal, preparations, states, measurements), fidelity, expected
-    )
-    floors = [None] if even else _FLOORS if expected else _FLOORS[:1]
-    budgets = [_Budget(forecast, floor) for floor in floors]
-    least = ceil(_SHOTS_TO_DIVIDE * (runs[0][1].sizes[1] or 1) / expected**2) if expected else 1
-    shares, error = (
-        _reach(budgets, stderr, least) if total is None else _spend(budgets, total, least)
-    )
-
-    plan, parts = None, np.split(shares, [len(runs[0][1])])
-    for number, (device, settings) in reversed(list(enumerate(runs))):
-        order = rng.permutation(len(settings))
-        own = settings.take(order), parts[number][order]
-        plan = Plan(error, plan, device, *own, _is_reference=number > 0)
-    assert plan is not None
-    return plan
+    settings = _complete(ideal, every_setting(ideal, preparations, states, measurements))
+    if parallel is not None and isinstance(ideal, Instrument):
+        raise ValueError("parallel= is for gates, states and detectors, and not for instruments.")
+    groups = None if parallel is None else read_groups(parallel, settings)
+    if depths is None and delays is None:
+        return _shuffled(_share_once(ideal, settings, aim), groups, rng)
+    return _shuffled(_share_swept(ideal, settings, aim, depths, delays, delay_unit), groups, rng)

@@ -126,6 +126,11 @@ class Settings:
             if menu.labels
         }
 
+    def records(self, shots: Array) -> list[dict[str, Any]]:
+        """The same by rows, with the shots of each."""
+        columns = {**self.columns(), "shots": shots.tolist()}
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
     def model(self, blocks: int = 1) -> Model:
         before, after = self.pairs.T
         choices = np.hstack([self.measured.choices[after], self.prepared.choices[before]])

@@ -10,17 +10,24 @@ import re
 from pathlib import Path
 
 from ..data.counts import protect
+from .parallel import Groups
 from .settings import Settings, heralds_of
 from ..quantum.objects.coercion import QuantumObject
 from ..support.linalg import Array
 
 # %% ../../nbs/planning/sheet.ipynb #c86f9e57
-def sheet_text(target: QuantumObject, settings: Settings, shots: Array) -> str:
-    """The sheet as CSV. An instrument's has a row for each herald of each setting."""
-    columns = {name: protect(labels) for name, labels in settings.columns().items()}
+def sheet_text(
+    target: QuantumObject, settings: Settings, shots: Array, groups: Groups | None = None
+) -> str:
+    """The sheet as CSV. Each setting has a row for each herald, or for each of the `groups`."""
+    columns = {
+        name: protect(cells) if isinstance(cells[0], str) else list(map(repr, cells))
+        for name, cells in settings.columns().items()
+    }
     heralds, outcomes = heralds_of(target), protect(settings.outcomes(target))
-    branches = [[herald] for herald in protect(heralds)] if heralds else [[]]
-    rows = [[*columns, *["herald"] * bool(heralds), "shots", *outcomes]]
+    extra = protect(heralds or [" ".join(f"q{q}" for q in group) for group in groups or ()])
+    branches = [[cell] for cell in extra] or [[]]
+    rows = [[*columns, *["herald" if heralds else "group"] * bool(extra), "shots", *outcomes]]
     for *labels, number in zip(*columns.values(), shots, strict=True):
         rows += [[*labels, *branch, str(number), *[""] * len(outcomes)] for branch in branches]
     text = "".join(",".join(row) + "\n" for row in rows)
@@ -42,4 +49,4 @@ def require_replaceable(path: Path) -> None:
 
 
 def _is_blank(row: bytes) -> bool:
-    return bool(re.fullmatch(rb"((\[[^,]*\]|[A-Z]+),)+\d+,+\s*", row))
+    return bool(re.fullmatch(rb"([\d.e+-]+,)?((\[[^,]*\]|[A-Z]+),)+\d+,+\s*", row))

@@ -26,8 +26,9 @@ from qtomo_nb.data.libraries.qiskit_results import (
     Clbits,
     counts_from_results,
     picked_bits,
-    tally_circuits,
+    pool_circuits,
 )
+from ..metadata import Apparatus
 from ...support.linalg import Array
 from ...support.warnings_and_limits import warn
 
@@ -132,19 +133,16 @@ def _circuit(entry: _Entry, bases: Mapping[Column, Basis]) -> Circuit:
             "The entries' m_idx and p_idx are not all from one Pauli basis, or from the "
             "experiment's. Pass the experiment that made them as experiment=."
         ) from None
-    bits = {"outcome": entry.clbits(metadata["clbits"])}
-    if conditions := metadata.get("cond_clbits"):
-        bits["herald"] = entry.clbits(conditions)
-    return Circuit(labels, entry.counts, bits)
+    herald = entry.clbits(metadata.get("cond_clbits") or ())
+    return Circuit(labels, entry.counts, herald, entry.clbits(metadata["clbits"]))
 
 # %% ../../../nbs/data/libraries/qiskit_experiments.ipynb #d354725a
 def _calibration(entries: Sequence[_Entry], indices: Sequence[int]) -> list[Array]:
     """For each of these qubits, how often it read the row's bit when it was the column's."""
     tables = np.zeros((len(indices), 2, 2))
     for entry in entries:
-        truth = picked_bits(entry.metadata["state_label"], indices)
-        for key, count in (entry.counts or {}).items():
-            read = picked_bits(key, entry.clbits(indices))
+        (truth,) = picked_bits({entry.metadata["state_label"]: 1}, indices)
+        for read, count in picked_bits(entry.counts or {}, entry.clbits(indices)).items():
             tables[range(len(indices)), list(map(int, read)), list(map(int, truth))] += count
     return list(tables)
 
@@ -164,11 +162,11 @@ def _with_readout(counts: Counts, entries: Sequence[_Entry], experiment: Any) ->
             "The calibration's qubits were taken to be in the order of measurement, which holds "
             "unless measurement_indices was given. To be sure, pass the object as experiment=."
         )
+    readout = [table / table.sum(axis=0) for table in tables]
     return replace(
         counts,
         notes=(*counts.notes, "The run's own readout calibration comes with the counts."),
-        _readout=[table / table.sum(axis=0) for table in tables],
-        _readout_counts=tables,
+        apparatus=replace(counts.apparatus, readout=readout, readout_counts=tables),
     )
 
 
@@ -184,17 +182,18 @@ def _experiment_counts(data: Any, choice: Any) -> Counts:
             "the outcome. Pass the entries whole, or pass their counts with settings=."
         )
     bases = _bases(entries, experiment)
-    counts = replace(
-        tally_circuits([_circuit(entry, bases) for entry in entries]),
-        _states=bases.get("preparation", Basis("")).operators,
-        _measurements=bases["measurement"].operators,
-        _qubits=getattr(experiment, "_meas_physical_qubits", None),
+    apparatus = Apparatus(
+        qubits=getattr(experiment, "_meas_physical_qubits", None),
+        states=bases.get("preparation", Basis("")).operators,
+        measurements=bases["measurement"].operators,
     )
+    counts = replace(pool_circuits([_circuit(e, bases) for e in entries]), apparatus=apparatus)
     before = found.get((*path[:-1], 0), []) if path[-1:] == (1,) else []
     if entries[0].is_mitigated and before and "state_label" in before[0].metadata:
         return _with_readout(counts, before, experiment)
     mitigator = getattr(getattr(experiment, "_meas_circ_basis", None), "_mitigator", None)
-    return replace(counts, _readout=assignment_from_qiskit(mitigator, counts._qubits))
+    readout = assignment_from_qiskit(mitigator, apparatus.qubits)
+    return replace(counts, apparatus=replace(apparatus, readout=readout))
 
 # %% ../../../nbs/data/libraries/qiskit_experiments.ipynb #e4f341e1
 def counts_from_qiskit(
@@ -221,7 +220,7 @@ def counts_from_qiskit(
     experiment : int or a tomography experiment, optional
         Which of the tomography experiments in a batch or a parallel run to take, from 0. Or the
         experiment object, for entries or ``child_data()``, which do not record their bases.
-    settings : list, DataFrame or Plan, optional
+    settings : list, DataFrame, Plan, or the result of `Plan.jobs`, optional
         For each circuit in order, its measurement, such as ``"XZ"``, or a pair such as
         ``("0+", "XZ")``. A detector has ``("0+", None)``. Qubit 0 is on the left.
     clbits, herald_clbits : str or list of int, optional
