@@ -8,6 +8,7 @@ __all__ = ['table_from_text']
 # %% ../../../nbs/data/formats/csv_tables.ipynb #76f549a1
 import csv
 import io
+import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
@@ -16,24 +17,27 @@ from typing import IO, Any
 import numpy as np
 
 from ..coded_columns import Coded
-from qtomo_nb.data.formats.table import (
-    HEADER_SEARCH,
-    Row,
-    Table,
-    collect,
-    header_rank,
-    no_header,
-    read_body,
-    stack,
-)
-from .text import check_size, is_comment
+from .header_names import header_score
+from .table import Row, Table, collect, no_header, read_body, stack
+from .text import HEADER_SEARCH, check_size, is_comment
 from ...support.warnings_and_limits import progress_bar
 
 # %% ../../../nbs/data/formats/csv_tables.ipynb #04fbb14f
+def _mend_quotes(line: str) -> str:
+    if "#" in line and is_comment(line):  # a stray quote there must not swallow the next lines
+        return line.replace('"', "")
+    return (
+        re.sub(r"\w+\(\{[^{}]*\}\)|\{[^{}]*\}", r'"\g<0>"', line)
+        if "{" in line and '"' not in line
+        else line
+    )
+
+
 def _rows(name: str, lines: Iterable[str], end: int, separator: str) -> Iterator[Row]:
-    # A stray quote in a comment must not swallow the lines after it.
-    lines = (line.replace('"', "") if "#" in line and is_comment(line) else line for line in lines)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    csv.field_size_limit(max(csv.field_size_limit(), 2**30))  # a cell may list a million shots
+    reader = csv.reader(
+        map(_mend_quotes, lines), delimiter=separator, skipinitialspace=True, strict=True
+    )
     offset = end
     try:
         for row in reader:
@@ -136,6 +140,13 @@ def _cells(line: str, separator: str) -> list[str]:
     return next(csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True), [])
 
 
+def _has_row_names(header: list[str], rows: list[list[str]], quoted: bool) -> bool:
+    """Whether each row starts with a name that has no heading, as R and pandas print them."""
+    names = {row[0] for row in rows if len(row) == len(header) + 1 and row[-1]}
+    numbered = len(names) > 2 and all(name.isdecimal() for name in names)
+    return 0 < len(names) == len(list(filter(None, rows))) and (quoted or numbered)
+
+
 def table_from_text(name: str, stream: IO[str], known: Collection[str] = ()) -> Table:
     """The table in a text. `known` holds the plain names of columns that the user mentioned."""
     head = list(islice(stream, HEADER_SEARCH))
@@ -143,17 +154,26 @@ def table_from_text(name: str, stream: IO[str], known: Collection[str] = ()) -> 
         raise ValueError(f"{name} is empty.")
 
     def rank(candidate: tuple[int, str]) -> tuple[bool, bool, bool, int]:
-        several, uncommented, score = header_rank(_cells(head[candidate[0]], candidate[1]), known)
-        return several, uncommented, score > 0 and candidate[1] != " ", score
+        cells = _cells(line := head[candidate[0]], candidate[1])
+        score = header_score(cells, known) or (line[0] == '"' and header_score(["", *cells]))
+        return (
+            score > 1,
+            score > 0 and not is_comment(line),
+            score > 0 and candidate[1] != " ",
+            score,
+        )
 
     candidates = [(n, mark) for n, line in enumerate(head) for mark in ",;\t " if mark in line]
     best = max(candidates, key=rank, default=None)
     if best is None or not rank(best)[-1]:
-        raise no_header(name)
+        separator = next((mark for mark in ";\t," if mark in head[len(head) // 2]), " ")
+        raise no_header(name, [_cells(line, separator) for line in head[:50]])
     found, separator = best
     rows = [_cells(line, separator) for line in head[: found + 5]]
     if separator == " " and rows[found][0] == "#":
         del rows[found][0]
+    if _has_row_names(rows[found], rows[found + 1 :], head[found].startswith('"')):
+        rows[found].insert(0, "")
 
     def body(header: list[str], start: int) -> Table:
         blocks = _blocks(name, header, "".join(head[start:]), stream, start, separator)

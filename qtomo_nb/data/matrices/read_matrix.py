@@ -6,43 +6,41 @@
 __all__ = ['read_matrix']
 
 # %% ../../../nbs/data/matrices/read_matrix.ipynb #6b361969
-import io
 import json
 import re
 import unicodedata
-import warnings
-import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
-from ..formats.excel import Sheet, filled_cells
-from qtomo_nb.data.formats.text import (
-    check_archive_size,
-    check_size,
-    is_comment,
-    open_text,
-    read_limited,
-)
+from ..formats.detect import load_file
+from ..formats.excel import Sheet
+from ..formats.text import check_size, is_comment
 from .mathematica import parse_mathematica
 from ...quantum.objects.validation import complex_array
 from ...support.files import StrPath, user_path
 from ...support.linalg import Array
 
 # %% ../../../nbs/data/matrices/read_matrix.ipynb #21cd1d20
-def _only_matrix(name: str, variables: Mapping[str, Any]) -> Array:
-    found = {
-        key: array
-        for key, array in variables.items()
-        if isinstance(array, np.ndarray) and array.dtype.kind in "biufc" and array.size > 1
-    }
+def _only_matrix(name: str, variables: Mapping[str, Any], matlab: bool) -> Array:
+    found = {}
+    for key, item in variables.items():
+        if hasattr(item, "toarray"):  # a sparse matrix
+            check_size(16 * item.shape[0] * item.shape[1], name)
+            item = item.toarray()
+        elif getattr(item, "dtype", None) == "O" and len(set(map(np.shape, item.flat))) == 1:
+            item = np.stack(list(item.flat), axis=-1)  # a cell array of effects
+        if isinstance(item, np.ndarray) and item.dtype.kind in "biufc" and item.size > 1:
+            found[key] = item
     if len(found) != 1:
         held = f"several matrices ({', '.join(found)})" if found else "no matrix of numbers"
         raise ValueError(f"{name} holds {held}. Save the one you mean in a file of its own.")
-    return next(iter(found.values()))
+    (matrix,) = found.values()
+    stacked_last = matlab and matrix.ndim == 3 and matrix.shape[0] == matrix.shape[1]
+    return np.moveaxis(matrix, -1, 0) if stacked_last else matrix
 
 
 def _read_npy(path: Path) -> Array:
@@ -53,47 +51,6 @@ def _read_npy(path: Path) -> Array:
             f"{path.name} is damaged or holds pickled objects, which are never loaded ({error}). "
             "Save a plain array: numpy.save(path, numpy.asarray(matrix, dtype=complex))."
         ) from error
-
-
-def _read_npz(name: str, data: bytes) -> Array:
-    try:
-        check_archive_size(data, "the archive")
-        variables = dict(np.load(io.BytesIO(data), allow_pickle=False))
-    except Exception as error:
-        raise ValueError(f"{name} is not a readable .npz archive: {error}") from error
-    return _only_matrix(name, variables)
-
-
-def _is_old_mat(path: Path, start: bytes) -> bool:
-    """Version 4 has no signature. It opens with a small 32-bit integer."""
-    return path.suffix.lower() == ".mat" and b"\0\0" in start[:4]
-
-
-def _read_mat(name: str, data: bytes) -> Array:
-    from scipy.io import loadmat
-    from scipy.sparse import issparse
-
-    if data.startswith(b"MATLAB 7.3"):
-        raise ValueError(
-            f"{name} is in MATLAB's version 7.3 format, which is HDF5. "
-            "Save it with save(filename, 'A', '-v7')."
-        )
-    try:
-        variables = loadmat(io.BytesIO(data))
-    except Exception as error:
-        raise ValueError(
-            f"{name} is damaged, or in a MATLAB format that cannot be read. "
-            "Save it with save(filename, 'A', '-v7')."
-        ) from error
-    for key, item in variables.items():
-        if issparse(item):
-            check_size(16 * item.shape[0] * item.shape[1], name)
-            variables[key] = item.toarray()
-        elif getattr(item, "dtype", None) == "O" and len(set(map(np.shape, item.flat))) == 1:
-            variables[key] = np.stack(list(item.flat), axis=-1)  # a cell array of effects
-    matrix = _only_matrix(name, {k: v for k, v in variables.items() if not k.startswith("__")})
-    stacked_last = matrix.ndim == 3 and matrix.shape[0] == matrix.shape[1]
-    return np.moveaxis(matrix, -1, 0) if stacked_last else matrix
 
 # %% ../../../nbs/data/matrices/read_matrix.ipynb #aaca18f8
 _REAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -266,9 +223,9 @@ def _tidy(text: object) -> str:
     return unicodedata.normalize("NFKC", str(text)).replace("−", "-").strip(" \n")
 
 
-def _read_text(name: str, data: bytes) -> Array:
+def _read_text(name: str, stream: IO[str]) -> Array:
     lines = []
-    for number, raw in enumerate(open_text(data, name)[0], start=1):
+    for number, raw in enumerate(stream, start=1):
         line = _tidy(raw)
         if re.fullmatch(r"[\s,;]*|```\w*|sep=.|[A-Za-z]\w* =", line):
             continue
@@ -281,12 +238,6 @@ def _read_text(name: str, data: bytes) -> Array:
     return _read_rows(name, lines)
 
 # %% ../../../nbs/data/matrices/read_matrix.ipynb #c5304384
-def _is_workbook(data: bytes) -> bool:
-    with suppress(Exception), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return "[Content_Types].xml" in archive.namelist()
-    return False
-
-
 def _without_titles(sheet: Sheet) -> Sheet:
     return {
         number: {column: _tidy(text) for column, text in row.items() if text.strip()}
@@ -295,17 +246,8 @@ def _without_titles(sheet: Sheet) -> Sheet:
     }
 
 
-def _read_workbook(name: str, data: bytes) -> Array:
-    import openpyxl
-
-    try:
-        check_archive_size(data, "the workbook")
-        with warnings.catch_warnings(action="ignore"):  # about styles and other things we skip
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {s.title: _without_titles(filled_cells(s)) for s in book.worksheets}
-    except Exception as error:  # openpyxl has no one class for a damaged file
-        raise ValueError(f"{name} is not a readable .xlsx workbook: {error}") from error
-    sheets = {title: rows for title, rows in sheets.items() if rows}
+def _read_sheets(name: str, book: Mapping[str, Sheet]) -> Array:
+    sheets = {title: rows for title in book if (rows := _without_titles(book[title]))}
     if len(sheets) != 1:
         held = f"several sheets ({', '.join(sheets)})" if sheets else "no values"
         raise ValueError(f"{name} holds {held}. Save the matrix alone, in a file of its own.")
@@ -325,21 +267,15 @@ def read_matrix(path: StrPath) -> Array:
     path = user_path(path)
     with path.open("rb") as stream:
         start = stream.peek(8)
-        name, data = (path.name, b"") if start.startswith(b"\x93NUMPY") else read_limited(stream)
-    if start.startswith(b"\x93NUMPY"):
+        name, form, content, _ = (
+            (path.name, "array", None, []) if start.startswith(b"\x93NUMPY") else load_file(stream)
+        )
+    if form == "array":
         matrix = _read_npy(path)
-    elif start.startswith(b"PK\x03\x04"):
-        matrix = _read_workbook(name, data) if _is_workbook(data) else _read_npz(name, data)
-    elif start.startswith(b"MATLAB ") or _is_old_mat(path, start):
-        matrix = _read_mat(name, data)
-    elif start.startswith(b"\x89HDF"):
-        raise ValueError(f"{name} is an HDF5 file. Read it with h5py, and use numpy.save.")
-    elif start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(f"{name} is an old or encrypted Excel file. Save it as .xlsx or CSV.")
-    elif start.startswith(b"\x80"):
-        raise ValueError(f"{name} is a pickle, which is never loaded. Save it with numpy.save.")
+    elif form == "variables":
+        matrix = _only_matrix(name, content, matlab=not start.startswith(b"PK"))
     else:
-        matrix = _read_text(name, data)
+        matrix = _read_sheets(name, content) if form == "sheets" else _read_text(name, content)
     if matrix.dtype.kind not in "biufc" or matrix.size == 0 or not 1 <= matrix.ndim <= 3:
         raise ValueError(
             f"{name} holds no matrix of numbers: {matrix.dtype}, shape {matrix.shape}."

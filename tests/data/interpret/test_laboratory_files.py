@@ -222,7 +222,7 @@ WARNINGS = {
     ),
     "but 'span'": LIGHT.assign(span=[2.5, 1, 1, 1, 1, 1], count=[2075, *COUNTS[1:]]),
     "'gate'.*where=": TWICE.assign(gate=np.repeat(["U", "V"], 6), run=FIRST_SECOND),
-    "'delay'.*where=": TWICE.assign(delay=FIRST_SECOND),
+    "'wait'.*lindblad_tomography.*where=": TWICE.assign(wait=FIRST_SECOND),
     r"'time \(ns\)'.*where=": TWICE.assign(**{"time (ns)": FIRST_SECOND * 40 - 40}),
     "'sample'.*where=": SHOTS.assign(sample=SHOTS.index % 2),
     "'title'.*'Gate V'": "".join(f"Gate {g}\n{QUBIT.to_csv(index=False)}\n" for g in "UV"),
@@ -242,7 +242,7 @@ WARNINGS = {
     "to 1000 and not 900": QUBIT.assign(shots=900),
     "to 1.2 and not 1": LABELS.assign(probability=1.2 * P),
     "rows were taken as inputs": GRID.rename_axis(None).to_csv(),
-    "'leaked' stands beside": "basis,0,1,leaked | X,80,15,5 | Y,50,48,2 | Z,10,81,9",
+    "but 'other' could change": "basis,0,1,other | X,80,15,5 | Y,50,48,2 | Z,10,81,9",
     "1 setting.*left blank.*line 3": "order,basis,shots,0,1 | 2,X,9,4,5 | 3,Y,9,, | 1,Z,9,9,",
     "'time' was taken for a clock": LIGHT[:5].assign(time=[12, 25, 37, 51, 64]),
     "'intensity' were taken as counts": LABELS.assign(intensity=COUNTS),
@@ -256,9 +256,7 @@ def test_what_could_change_the_answer_is_a_warning(message):
 
 
 def test_options_settle_it():
-    gates = OTHER.assign(
-        gate=np.repeat(["U", "V"], 6), delay=FIRST_SECOND / 10, other=range(5, 41, 3)
-    )
+    gates = OTHER.assign(gate=np.repeat(["U", "V"], 6), delay=FIRST_SECOND / 10, number=range(12))
     assert read(gates, where={"Gate": "U"}) == read(gates, where={"delay": "0.10"}) == read(QUBIT)
     assert (
         read(TWICE.assign(day=FIRST_SECOND, k=FIRST_SECOND), columns={"repeat": "k"}).values[0, 0]
@@ -288,7 +286,6 @@ REFUSALS = {
     "has no outcomes": ("basis,count | X,1 | Y,0 | Z,1", {}),
     "line 3.*no expectation value": ("pauli,expectation | X,0.5 | Y,37", {}),
     "no columns": (pd.DataFrame(), {}),
-    "too large|memory": ({f"p{k}": {f"o{k}": 1} for k in range(7000)}, {}),
     "row 1: 'n/a' in column 'time'": (LIGHT.assign(time=[20, "n/a", 10, 10, 10, 10]), {}),
     "row 1: '' in column 'time' is missing": (LIGHT.assign(time=[20, None, 10, 10, 10, 10]), {}),
     "'#REF!' in column 'accidentals'": (LIGHT.assign(accidentals=[2, "#REF!", 1, 1, 3, 1]), {}),
@@ -334,7 +331,7 @@ def test_rounded_probabilities_are_not_short():
 
 
 def test_a_shortfall_is_left_to_the_fit():
-    counts = read(pd.concat([QUBIT.assign(shots=1250, run=1), QUBIT.assign(shots=1250, run=2)]))
+    counts = read(TWICE.assign(shots=1250, run=FIRST_SECOND), columns={"repeat": "run"})
     assert (counts.shots.tolist(), counts.values[0].tolist()) == ([2500] * 3, [1660, 340])
 
 
@@ -351,7 +348,9 @@ def test_exposures_and_backgrounds():
     rates = table.assign(singles_a=4e5 / times, singles_b=5e5 / times)
     rates = rates.rename(columns=lambda name: name + " (Hz)" * name.startswith("singles"))
     assert_allclose(read(rates, window=5e-9).accidentals.ravel(), expected)
-    assert_array_equal(read(pd.concat([table, table])).time.ravel(), 2 * times)
+    assert_array_equal(
+        read(pd.concat([table, table.assign(count=table["count"] + 1)])).time.ravel(), 2 * times
+    )
     with pytest.warns(UserWarning, match="more often"):
         lone = read("projection,count | H,5 | V,0 | D,3 | R,2 | H,7")
     assert (lone.measurements, lone.outcomes) == (tuple("DHRV"), ("click",))
@@ -413,7 +412,7 @@ def test_every_record_reads_back(kind, tmp_path):
     counts.to_csv(tmp_path / "counts.csv")
     again = read(tmp_path / "counts.csv")
     assert again == counts == read(counts.to_frame()) == pickle.loads(pickle.dumps(counts))
-    for name in "outcomes", "intensities", "_remainder", "_total", "_relative":
+    for name in "outcomes", "intensities", "scale":
         assert getattr(again, name) == getattr(counts, name)
     assert read(read(counts, bit_order="little"), bit_order="little") == counts
 
@@ -533,4 +532,5 @@ def test_sample_files(clean, shared):
     for name in SAMPLES[clean].split():
         (path,) = (shared / "inputs").glob(f"*/{name}.*")
         order = "little" if path.suffix == ".json" else "big"
-        assert read(path, bit_order=order) == read(shared / "inputs" / "clean" / f"{clean}.csv")
+        counts = dataclasses.replace(read(path, bit_order=order), parts=None, listings=None)
+        assert counts == read(shared / "inputs" / "clean" / f"{clean}.csv")

@@ -35,6 +35,11 @@ def process(kraus):
     return pd.DataFrame(rows, columns=["prep", "basis", "outcome", "count"])
 
 
+def again(table):
+    """A second run, which is no exact copy."""
+    return table.assign(count=table["count"] + (table.index == 0))
+
+
 def projectors(exposure=1):
     labels = [a + b for a in "HVDR" for b in "HVDR"]
     rates = np.array([1e4 * (0.9 * chance(label, PAIR) + 0.025) for label in labels])
@@ -51,7 +56,9 @@ def success(counts):
 
 
 def test_incident_is_for_one_of_the_pooled_runs():
-    counts = qtomo.read_counts(pd.concat([process(KRAUS).assign(run=run) for run in (1, 2)]))
+    counts = qtomo.read_counts(
+        pd.concat([process(KRAUS).assign(run=1), again(process(KRAUS)).assign(run=2)])
+    )
     with pytest.warns(UserWarning, match="2 runs were added"):
         assert success(counts) == pytest.approx(0.3, abs=1e-3)
     assert success(qtomo.read_counts(counts, where={"run": 2})) == pytest.approx(0.3, abs=1e-3)
@@ -60,12 +67,12 @@ def test_incident_is_for_one_of_the_pooled_runs():
 def test_a_setting_that_was_run_twice_is_not_twice_as_transparent():
     table = process(KRAUS)
     with pytest.warns(UserWarning, match="listed more often|exposures differ"):
-        assert success(pd.concat([table, table[:2]])) == pytest.approx(0.3, abs=1e-3)
+        assert success(pd.concat([table, again(table[:2])])) == pytest.approx(0.3, abs=1e-3)
 
 
 def test_a_preparation_that_was_run_twice_is_no_sign_of_loss():
     table = process(TURN)
-    fit = qtomo.process_tomography(pd.concat([table, table[:6]]))
+    fit = qtomo.process_tomography(pd.concat([table, again(table[:6])]))
     assert qtomo.fidelity(fit.estimate, TURN) == pytest.approx(1, abs=1e-3)
 
 
@@ -110,16 +117,14 @@ def test_a_shuffled_clock_is_no_exposure():
         assert qtomo.read_counts(projectors().assign(time=clock)).time is None
 
 
-@pytest.mark.parametrize(
-    "columns",
-    [
-        {"efficiency": TIMES / 10},
-        {"start_time": TIMES.cumsum() - TIMES, "end_time": TIMES.cumsum()},
-    ],
-)
-def test_a_hidden_exposure_is_named(columns):
-    with pytest.warns(UserWarning, match=f"{next(iter(columns))}.*exposed more"):
-        qtomo.read_counts(projectors(TIMES).assign(**columns))
+def test_a_hidden_exposure_is_named():
+    with pytest.warns(UserWarning, match="efficiency.*exposed more"):
+        qtomo.read_counts(projectors(TIMES).assign(efficiency=TIMES / 10))
+
+
+def test_a_start_and_an_end_make_an_exposure():
+    table = projectors(TIMES).assign(start_time=TIMES.cumsum() - TIMES, end_time=TIMES.cumsum())
+    assert fidelity(table).value == pytest.approx(0.925, abs=1e-3)
 
 
 def test_dbm_is_a_logarithm():
@@ -150,5 +155,5 @@ def test_clicks_are_a_counters_outcome():
 def test_a_sweep_in_a_list_of_shots_is_named():
     rng = np.random.default_rng(0)
     table = {"basis": rng.choice([*"XYZ"], 3000), "outcome": rng.integers(2, size=3000)}
-    with pytest.warns(UserWarning, match="'delay'"):
-        qtomo.read_counts(pd.DataFrame(table).assign(delay=5 * rng.integers(20, size=3000)))
+    with pytest.warns(UserWarning, match="'detuning'"):
+        qtomo.read_counts(pd.DataFrame(table).assign(detuning=5 * rng.integers(20, size=3000)))

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import tracemalloc
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -130,7 +131,7 @@ FORMS = {
     "empty rows": lambda: with_lines("", "  ", ",,,") + "\n\n,,,\n",
     "totals": lambda: TEXT + "Total,,,12345\n",
     "subtotals": lambda: with_lines("00,XX,Total,77", "Total,,18,99"),
-    "units": lambda: TEXT.replace("\n", "\n,,-,1/s\n", 1),
+    "units": lambda: TEXT.replace("\n", "\n,,-,counts\n", 1),
     "full-width digits": lambda: as_csv(respell(outcome="０ １")),
     "wide with floats": lambda: WIDE.rename(columns=float).to_csv(),
     "pandas index": lambda: CLEAN.to_csv(),
@@ -206,7 +207,7 @@ def test_form_gives_the_clean_result(form, read, expected):
     "form", ["two files joined", "comments", "totals", "subtotals", "units", "wide with gaps"]
 )
 def test_no_count_is_lost_or_added(form, read):
-    assert read(FORMS[form]()) == read(TEXT)
+    assert replace(read(FORMS[form]()), parts=None, listings=None) == read(TEXT)
 
 
 @pytest.mark.parametrize("join", ["", " "])
@@ -291,7 +292,7 @@ REFUSALS = {
     "preparation,measurement,count\n0,Z,5": "no outcomes",
     "basis,outcome,count,Count\nZ,0,1,2": "several columns of counts.*value=",
     "prep,input,outcome,count\n0,1,0,2": "'prep', 'input' could each hold the preparation",
-    "basis,n0,n1,p0,p1\nZ,1,3,.25,.75": "several sets.*value=",
+    "basis,n0,n1,c0,c1\nZ,1,3,2,7": "several sets.*value=",
     HEAD + "0,Z,1,-3": "line 3: '-3'.*negative",
     HEAD + "\n# remark\n0,Z,1,NaN": "line 5: 'NaN'.*not a finite number",
     HEAD + "0,Z,1,inf": "line 3.*not a finite number",
@@ -390,12 +391,15 @@ def test_oversized_file_is_refused_unread(tmp_path):
 
 def test_memory_per_row_is_small_and_constant():
     def peak(copies):
-        stream = io.BytesIO((TEXT + TEXT.partition("\n")[2] * (copies - 1)).encode())
+        runs = pd.concat(
+            CLEAN.assign(count=CLEAN["count"] + (CLEAN.index == k)) for k in range(copies)
+        )
+        stream = io.BytesIO(as_csv(runs).encode())
         tracemalloc.start()
         counts = qtomo.read_counts(stream)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        assert counts.values.sum() == copies * CLEAN["count"].sum()
+        assert counts.values.sum() == runs["count"].sum()
         return peak / (copies * len(CLEAN))
 
     assert peak(80) <= 1.1 * peak(20) < 200
