@@ -112,6 +112,20 @@ def test_a_fit_comes_back_whole_without_a_solver(kind, tmp_path, monkeypatch):
         assert str(again.diagnose()) == str(fit.diagnose())
 
 
+@pytest.mark.parametrize("swept", [{"depths": [0, 1, 4, 16]}, {"delays": [0, 1, 3, 9]}])
+def test_a_fit_over_depths_or_delays_comes_back(swept, tmp_path):
+    if "depths" in swept:
+        fit = qtomo.repeated_gate_tomography(run(noisy_gate("sx", 0.01), **swept), "sx")
+    else:
+        decay = qtomo.Lindbladian.from_operators(np.diag([0.1, -0.1]), [[[0, 0.3], [0, 0]]])
+        fit = qtomo.lindblad_tomography(run(decay, **swept))
+    fit.save(tmp_path / "fit.npz")
+    again = qtomo.load_fit(tmp_path / "fit.npz")
+    assert (type(again), again.figures, again.counts) == (type(fit), fit.figures, fit.counts)
+    assert np.array_equal(again.estimate, fit.estimate)
+    assert str(again.diagnose()) == str(fit.diagnose())
+
+
 def test_warnings_and_the_report_come_back(tmp_path, no_plots):
     counts = run(GATE)
     counts = replace(counts, values=counts.values * (np.arange(18) > 0)[:, None])

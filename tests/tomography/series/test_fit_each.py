@@ -116,6 +116,22 @@ def test_workers_give_the_same_fits_and_warnings():
     assert_same(fits[1.7], qtomo.process_tomography(SWEEP[1.7]))
 
 
+def test_members_with_depths_are_fitted_as_repeated_gates_and_compared():
+    angles = {"Mon": 1.571, "Tue": 1.571, "Wed": 1.59}
+    runs = {
+        day: run(noisy_gate(f"rx({angle})", 0.004), k, depths=[0, 1, 4, 16])
+        for k, (day, angle) in enumerate(angles.items())
+    }
+    with pytest.raises(ValueError, match="Pass target="):
+        qtomo.fit_each(runs)
+    fits = qtomo.fit_each(join_parts(runs, "day"), by="day", target="sx")
+    assert fits.to_frame().iloc[0, 0] == fits["Mon"].fidelity.value
+    assert not qtomo.compare(fits["Mon"], fits["Tue"]).findings
+    (moved,) = qtomo.compare(fits["Mon"], fits["Wed"]).findings
+    assert moved.label == "X" and abs(moved.value - 0.019) < 3 * moved.stderr
+    assert list(qtomo.fit_each(runs["Mon"], by="depth")) == [0, 1, 4, 16]
+
+
 def test_table_and_plot():
     from matplotlib.figure import Figure
 
