@@ -63,7 +63,7 @@ def test_a_released_plan_sheet_is_read_once_it_is_filled_in(tmp_path):
 def test_the_estimate_of_a_released_report_has_the_fidelity_that_it_states():
     folder = RELEASED.with_name("report_v1")
     stated = json.loads((folder / "summary.json").read_text())["fidelity"]
-    estimate = qtomo.Channel(qtomo.read_matrix(folder / "estimate.npy"))
+    estimate = qtomo.Channel(np.load(folder / "estimate.npy"))
     assert estimate.is_physical()
     assert qtomo.fidelity(estimate, stated["target"]) == pytest.approx(
         stated["estimate"], abs=1e-12

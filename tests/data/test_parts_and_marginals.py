@@ -126,6 +126,8 @@ def test_a_marginal_keeps_heralds_and_their_shots():
 def test_a_marginal_of_longer_tokens_and_of_averages():
     counts = qtomo.Counts(("s1 +i", "s2 +i"), ("X Z",), ("00", "01"), [(0, 0), (1, 0)], np.eye(2))
     assert counts.marginal([1]) == qtomo.Counts(("+i",), ("Z",), ("0", "1"), [(0, 0)], [[1, 1]])
+    joined = qtomo.Counts(("Zp+i", "Xm+i"), ("XZ",), ("00", "01"), [(0, 0), (1, 0)], np.eye(2))
+    assert joined.marginal([1]) == counts.marginal([1])
     rows = [(0, 0), (0, 1), (0, 2)]
     means = qtomo.Counts(None, ("XI", "XZ", "IZ"), ("expectation",), rows, [[0.1], [0.2], [0.3]])
     assert means.marginal([1]) == one_setting([0.3], ("expectation",))
