@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..labels import LOST, Column, typed_pieces
 from ..metadata import Apparatus, Provenance
 from ..parts import Tables, filled_cells, group_rows, pool_tables, sum_cells
 from .pooling import kind_of_values, pool_rows, take_rows
@@ -24,11 +25,6 @@ if TYPE_CHECKING:
     from qtomo_nb.data.counts import Counts
 
 # %% ../../../nbs/data/record/marginals.ipynb #de5ede5e
-def _cut(label: str, width: int | None) -> Sequence[str]:
-    words = [word for word in re.split(r"[\s,;|>⟩()\[\]'\"⊗]+", label) if word]
-    return words if len(words) > 1 or width == 1 else "".join(words)
-
-
 @dataclass(frozen=True, eq=False)
 class TokenTable:
     """Label i has `tokens[codes[i, q]]` on qubit q."""
@@ -39,15 +35,18 @@ class TokenTable:
     @classmethod
     def of(cls, labels: Sequence[str], role: str, width: int | None = None) -> "TokenTable":
         text, lengths = "".join(labels), set(map(len, labels))
-        if lengths == {width or len(labels[0])} and re.fullmatch(r"[\w+-]+", text, re.ASCII):
+        letters = r"[\w+-]+" if width else r"[\dIXYZ]+"
+        if lengths == {width or len(labels[0])} and re.fullmatch(letters, text, re.ASCII):
             codes = np.frombuffer(text.encode(), np.uint8).reshape(len(labels), -1)
             return cls([chr(code) for code in range(128)], codes)
-        split = [_cut(label, width) for label in labels]
+        column: Column = role if role in ("preparation", "measurement") else "outcome"  # type: ignore[assignment]
+        split = (typed_pieces(labels, column, width or 0) or ([[x] for x in labels],))[0]
+        width = width or len(split[0])
         for label, tokens in zip(labels, split, strict=True):
-            if len(tokens) != (width or len(split[0])):
+            if len(tokens) != width:
                 raise ValueError(
                     f"The {role} {label[:60]!r} does not have one entry for each of the "
-                    f"{width or len(split[0])} qubits. Put a space between longer entries."
+                    f"{width} qubit(s). Put a space between longer entries."
                 )
         distinct, codes = np.unique([list(tokens) for tokens in split], return_inverse=True)
         return cls(distinct.tolist(), codes.reshape(len(labels), -1))
@@ -104,6 +103,8 @@ def cut_labels(counts: "Counts") -> dict[str, TokenTable]:
             "Lone projectors and photon counters cannot be taken apart by qubit: that needs "
             "every outcome of the other qubits."
         )
+    if LOST in counts.outcomes:
+        raise ValueError("A lost shot does not say which qubit was lost, so it has no marginal.")
     columns = named_labels(counts)
     if counts.outcomes == (EXPECTATION,):
         del columns["outcome"]

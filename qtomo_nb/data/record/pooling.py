@@ -45,7 +45,7 @@ def _without_unseen(record: Mapping[str, Any]) -> dict[str, Any]:
 
 def _rebuilt(counts: "Counts", rows: Array | slice, tables: Tables, **changes: Any) -> "Counts":
     """Counts with the settings of these rows, and these tables."""
-    changes = dict.fromkeys(TABLES) | {"parts": None, "_repeats": None, **tables, **changes}
+    changes = dict.fromkeys(TABLES) | {"parts": None, **tables, **changes}
     codes = [column[rows] for column in row_codes(counts)]
     if counts.mean_photons is not None:
         changes["mean_photons"] = counts.mean_photons[np.unique(codes[0])]
@@ -66,8 +66,6 @@ def take_rows(counts: "Counts", rows: Array | slice) -> "Counts":
     """The counts in these rows, without the labels that no longer occur."""
     rows = np.arange(len(counts.settings))[rows]
     tables = {name: table[rows] for name, table in stored_tables(counts).items()}
-    if counts._repeats is not None:  # TEMPORARY
-        tables["_repeats"] = replace(counts._repeats, values=counts._repeats.values[:, rows])
     if counts.parts is None:
         return _rebuilt(counts, rows, tables)
     place = np.full(len(counts.settings), -1)

@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...data.counts import Counts, qubit_tokens, register_width
+from ...data.labels import built_in
 from ...support.linalg import Array
 from ...support.warnings_and_limits import warn
 
@@ -41,11 +42,10 @@ def matched_calibration(calibration: Counts, counts: Counts, group: Sequence[int
     return replace(picked, apparatus=replace(picked.apparatus, qubits=wanted))
 
 # %% ../../../nbs/model/born/calibration_counts.ipynb #2f8b8e3c
-_LEVELS = {"Z+": "0", "ZP": "0", "H": "0", "G": "0", "Z-": "1", "ZM": "1", "V": "1", "E": "1"}
-
-
 def _level(token: str) -> str:
-    return _LEVELS.get(token.upper(), token)
+    """The standard form of one qubit's state or outcome, so that `Z+` and `g` are both 0."""
+    known = built_in([token], "preparation")
+    return known[0][0].name if known and len(known[0]) == 1 else token
 
 
 def prepares_basis_states(calibration: Counts) -> bool:

@@ -19,7 +19,7 @@ from ...diagnosis.findings import Finding, Kind, plus_minus
 from ...estimation.linear_inversion import LinearInversion
 from ...quantum.metrics.nearest_unitary import nearest_unitary
 from ...quantum.objects.coercion import Channel, State, as_stack
-from ...support.linalg import Array, norm
+from ...support.linalg import Array, inner, norm
 from ...support.warnings_and_limits import collect_warnings, warn, with_progress
 from .figures import Figures
 from ...uncertainty.goodness_of_fit import REJECTION_LEVEL
@@ -27,9 +27,9 @@ from ...uncertainty.measured import Margins, Measured, tail_probability
 from ...uncertainty.noisy_estimate import from_linear
 
 # %% ../../../nbs/tomography/series/compare.ipynb #7cb05855
-def _pooled(fits: Sequence[Any], stacks: Sequence[Array]) -> Array:
+def _pooled(linears: Sequence[LinearInversion], stacks: Sequence[Array]) -> Array:
     """The mean of a stack from each fit, weighted by their precisions."""
-    spreads = [fit._estimator.linear.scatter(as_stack(fit.estimate))[0].diagonal for fit in fits]
+    spreads = [own.scatter(stack)[0].diagonal for own, stack in zip(linears, stacks, strict=True)]
     weights = [(spread.size / max(norm(spread), 1e-100)) ** 2 for spread in spreads]
     mean: Array = np.average(stacks, axis=0, weights=weights)
     return mean
@@ -94,19 +94,32 @@ def _seen_by_both(linears: Sequence[LinearInversion]) -> Callable[[Array], Array
         )
     return lambda stack: project(coordinates.to_vector(stack), solvers)
 
+# %% ../../../nbs/tomography/series/compare.ipynb #d34aba53
+def _least_difference(first: LinearInversion, second: LinearInversion) -> Array:
+    start, end = (b - a for a, b in zip(first.extremes(), second.extremes(), strict=True))
+    centre, half = second.stack - first.stack, (end - start) / 2
+    least: Array = centre - np.clip(inner(centre, half) / (norm(half) ** 2 or 1), -1, 1) * half
+    return least
 
-def _whole_test(fits: Sequence[Any]) -> tuple[float, Measured]:
+
+def _spam_moved(linears: Sequence[LinearInversion]) -> bool:
+    """Whether both fits have a reference run, and those differ by more than their noise."""
+    runs = [replace(own, design=own.reference, reference=None) for own in linears if own.reference]
+    return len(runs) == 2 and _whole_test(runs, [run.stack for run in runs])[0] < REJECTION_LEVEL
+
+
+def _whole_test(
+    linears: Sequence[LinearInversion], physical: Sequence[Array], spam_moved: bool = False
+) -> tuple[float, Measured]:
     """The p-value of Q, and the Frobenius distance less the share of the noise."""
     from scipy.special import chdtrc
 
-    linears = [fit._estimator.linear for fit in fits]
-    if any(linear.design.missing for linear in linears):  # whose linear estimates predict nothing
-        pooled = _pooled(fits, [as_stack(fit.estimate) for fit in fits])
-    else:
-        pooled = _pooled(fits, [linear.stack for linear in linears])
+    incomplete = any(linear.design.missing for linear in linears)  # then some of it is a guess
+    pooled = _pooled(linears, physical if incomplete else [linear.stack for linear in linears])
     seen, nulls = _seen_by_both(linears), [_if_unchanged(linear, pooled) for linear in linears]
     mean, second, third = _power_sums(nulls, pooled, seen)
-    excess = norm(seen(linears[1].stack - linears[0].stack)) ** 2 - mean
+    difference = _least_difference(*linears) if spam_moved else linears[1].stack - linears[0].stack
+    excess = norm(seen(difference)) ** 2 - mean
     dof = second**3 / max(third, second**2 / mean) ** 2  # the bound holds for any Σ
     distance = sqrt(max(excess, 0))
     stderr = sqrt(second / mean + second / max(2 * excess, sqrt(second)))
@@ -114,10 +127,8 @@ def _whole_test(fits: Sequence[Any]) -> tuple[float, Measured]:
     return float(p_value), Measured(distance, stderr)
 
 # %% ../../../nbs/tomography/series/compare.ipynb #a4cb882e
-def _common_target(fits: Sequence[Any], has_whole: bool) -> Any:
-    if not has_whole:
-        return None
-    mean = fits[0]._estimator.linear.wrap(_pooled(fits, [as_stack(fit.estimate) for fit in fits]))
+def _common_target(linears: Sequence[LinearInversion], physical: Sequence[Array]) -> Any:
+    mean = linears[0].wrap(_pooled(linears, physical))
     if isinstance(mean, State):
         return State.from_ket(np.linalg.eigh(mean.rho)[1][:, -1])
     if isinstance(mean, Channel) and len(set(mean.dims)) == 1:
@@ -125,19 +136,25 @@ def _common_target(fits: Sequence[Any], has_whole: bool) -> Any:
     return None
 
 
-def _change(before: Measured, after: Measured) -> tuple[float, Measured]:
+def _change(before: Measured, after: Measured, spam_moved: bool) -> tuple[float, Measured]:
     """The two-sided p-value of a difference, and the difference."""
     size = after.value - before.value
     low, high = (x.margins or Margins(x.stderr) for x in (before, after)[:: 1 if size > 0 else -1])
-    gap = max(abs(size) - np.max(low.bias + high.bias + low.shift - high.shift), 0)
+    doubt = (before.systematic or 0) + (after.systematic or 0) if spam_moved else None
+    gap = max(abs(size) - np.max(low.bias + high.bias + low.shift - high.shift) - (doubt or 0), 0)
     variance = np.max(low.stderr**2 + high.stderr**2)
     step = np.max(np.hypot(low.up, high.down))
     z = gap * sqrt(2 / max(variance + hypot(variance, 2 * step * gap), 1e-24))
-    return erfc(z / sqrt(2)), Measured(size, hypot(before.stderr, after.stderr))
+    return erfc(z / sqrt(2)), Measured(size, hypot(before.stderr, after.stderr), systematic=doubt)
+
+
+_SPAM_MOVED = (
+    "The reference runs differ, so the SPAM changed. What that could explain is not counted."
+)
 
 
 def _changes(
-    fits: Sequence[Any], target: Any
+    fits: Sequence[Any], target: Any, spam_moved: bool
 ) -> tuple[dict[str, tuple[float, Measured]], list[str]]:
     """The change of each figure that both fits have, and notes."""
     with collect_warnings():  # the faults of each fit are for its own diagnosis to tell
@@ -149,7 +166,9 @@ def _changes(
     if target is not None and "fidelity" in names:  # to a target of our own choosing
         names.remove("fidelity")
     known = [name for name in names if second.named[name].stderr]
-    return {name: _change(first.named[name], second.named[name]) for name in known}, []
+    return {name: _change(first.named[name], second.named[name], spam_moved) for name in known}, [
+        _SPAM_MOVED
+    ] * spam_moved
 
 # %% ../../../nbs/tomography/series/compare.ipynb #05079260
 _KINDS: dict[str, Kind] = {"rotation": "rotation", "Pauli error": "pauli", "success": "loss"}
@@ -164,7 +183,9 @@ def _finding(name: str, change: Measured, is_detector: bool) -> Finding:
     cost = change.value if start in ("Pauli error", "incoherent") else cost
     size = plus_minus(abs(change.value), change.stderr) + " rad" * (kind == "rotation")
     text = f"{name[0].upper()}{name[1:]}: {'up' if change.value > 0 else 'down'} by {size}."
-    return Finding(kind, label, change.value, change.stderr, cost, text)
+    return Finding(
+        kind, label, change.value, change.stderr, cost, text, systematic=change.systematic
+    )
 
 # %% ../../../nbs/tomography/series/compare.ipynb #40a7b39f
 @dataclass(frozen=True, eq=False, repr=False)
@@ -285,18 +306,19 @@ def compare(a: Any, b: Any, *, level: float = REJECTION_LEVEL) -> Comparison:
     ('rotation', 'X', 0.1)
     """
     tail_probability(level)
-    notes, is_linear = _check_pair(a, b), hasattr(a, "fitted_by")
-    if is_linear and (
-        why := a._estimator.linear.unknown_width or b._estimator.linear.unknown_width
-    ):
+    notes = _check_pair(a, b)
+    linears = [fit._estimator.linear for fit in (a, b) if hasattr(fit, "fitted_by")]
+    if why := next((linear.unknown_width for linear in linears if linear.unknown_width), ""):
         warn(f"No comparison. {why}")
         return Comparison(None, notes=[why])
-    has_whole = is_linear and a.counts.mean_photons is None  # smoothing biases a photon counter
-    changes, remarks = _changes((a, b), _common_target((a, b), has_whole))
+    has_whole = bool(linears) and a.counts.mean_photons is None  # smoothing biases a counter
+    physical, spam_moved = [as_stack(fit.estimate) for fit in (a, b)], _spam_moved(linears)
+    target = _common_target(linears, physical) if has_whole else None
+    changes, remarks = _changes((a, b), target, spam_moved)
     share = (1 - _WHOLE_SHARE * has_whole) / max(len(changes), 1)
     p_values = [_with_share(p_value, share) for p_value, _ in changes.values()]
     if has_whole:
-        whole, distance = _whole_test((a, b))
+        whole, distance = _whole_test(linears, physical, spam_moved)
         p_values.append(_with_share(whole, _WHOLE_SHARE if changes else 1))
     p_value, findings = min(p_values, default=None), []
     if p_value is not None and p_value < level:

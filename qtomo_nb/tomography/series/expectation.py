@@ -8,6 +8,7 @@ __all__ = ['expectation']
 # %% ../../../nbs/tomography/series/expectation.ipynb #6df0cee6
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import hypot
 from numbers import Number
 from typing import Any
@@ -22,6 +23,7 @@ from qtomo_nb.data.counts import (
     register_width,
     stored_tables,
 )
+from ...data.labels import built_in
 from ...data.parts import filled_cells
 from ...data.read_counts import read_for
 from ...estimation.linear_inversion import Calibrated
@@ -79,7 +81,7 @@ def _refuse_unmeasured(terms: Sequence[_Term]) -> None:
         )
 
 # %% ../../../nbs/tomography/series/expectation.ipynb #4980f149
-_BASES = {sign + pauli: (pauli, sign == "-") for sign in ("", "+", "-") for pauli in "IXYZ"}
+_BASES = {sign + pauli: (pauli, sign == "-") for sign in ("", "-") for pauli in "IXYZ"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +99,15 @@ class _Shots:
         return np.flatnonzero(match[self.setting])
 
 
+@lru_cache(maxsize=1024)
+def _standard(token: str) -> str:
+    known = built_in([token], "measurement")
+    return known[0][0].name if known and len(known[0]) == 1 else token.upper()
+
+
 def _translated(counts: Counts, role: str, known: Mapping[str, int]) -> Array:
     table = qubit_tokens(counts)[role]
-    numbers = np.array([known.get(token.upper(), -1) for token in table.tokens], np.int8)
+    numbers = np.array([known.get(_standard(token), -1) for token in table.tokens], np.int8)
     found: Array = numbers[table.codes].T.copy()
     if found.min() < 0:
         token = table.tokens[table.codes.T.flat[found.argmin()]]

@@ -46,15 +46,17 @@ def _split(counts: Counts, by: str) -> dict[Any, Counts]:
     return counts.split(next((n for n, unit in units.items() if by == f"{n} ({unit})"), by))
 
 
-def _parts(source: Any, by: Any, qubits: Any, reading: Any) -> tuple[dict[Any, Counts], str | None]:
+def _parts(
+    source: Any, kind: str | None, by: Any, qubits: Any, reading: Any
+) -> tuple[dict[Any, Counts], str | None]:
     """The counts of each value of the column, and its name."""
     if not isinstance(by, str | None):
         raise ValueError(f"by= must be the name of one column, not {by!r}.")
     if isinstance(source, Mapping) and source and all(map(_is_table, source.values())):
-        return {key: read_for(own, None, **reading) for key, own in source.items()}, by or "key"
+        return {key: read_for(own, kind, **reading) for key, own in source.items()}, by or "key"
     if by is None and qubits is None:
         raise ValueError("Say what the members are, as by='day' or qubits=[(0, 1), (2, 3)].")
-    counts = _read(source, None, by, reading)
+    counts = _read(source, kind, by, reading)
     return {None: counts} if by is None else _split(counts, by), by
 
 # %% ../../../nbs/tomography/series/fit_each.ipynb #869d3170
@@ -139,6 +141,10 @@ _PLAIN: dict[str, Callable[..., Any]] = {
     "detector": detector_tomography,
     "instrument": instrument_tomography,
 }
+
+
+_READ_AS: dict[Any, str] = {function: kind for kind, function in _PLAIN.items()}
+_READ_AS |= {repeated_gate_tomography: "repeated", lindblad_tomography: "delayed"}
 
 
 def _tomography(counts: Counts, options: Mapping[str, Any]) -> Callable[..., Any]:
@@ -252,7 +258,8 @@ def fit_each(
     """
     reading = {name: options.pop(name) for name in options.keys() & _READING}
     with collect_warnings(pass_on=True) as caught:
-        parts, by = _parts(counts, by, qubits, reading)
+        kind = _READ_AS.get(tomography, "repeated" if "target" in options else None)
+        parts, by = _parts(counts, kind, by, qubits, reading)
         first = next(iter(parts.values()))
         groups = [] if qubits is None else _groups(qubits, first)
         keys = [*parts, *groups, *product(parts, groups)]

@@ -33,7 +33,8 @@ def test_p_values_of_an_unchanged_gate_are_uniform(case):
         options = {}
         if case == "shared reference":
             options["reference"] = qtomo.simulate_counts(noisy_gate("i"), shots=100, seed=rng)
-        p_values.append(_whole_test(list(qtomo.fit_each(runs, **options).values()))[0])
+        linears = [fit.fitted_by.linear for fit in qtomo.fit_each(runs, **options).values()]
+        p_values.append(_whole_test(linears, [linear.stack for linear in linears])[0])
     assert kstest(p_values, "uniform").pvalue > 0.01
 
 
@@ -64,12 +65,13 @@ def test_a_reference_tells_the_readout_from_the_gate():
     def day(readout, seed):
         gate, none = (
             qtomo.simulate_counts(noisy_gate(name), shots=3000, seed=seed + k, readout=readout)
-            for k, name in enumerate("xi")
+            for k, name in enumerate(["sx", "i"])
         )
         return qtomo.process_tomography(gate), qtomo.process_tomography(gate, reference=none)
 
-    plain, corrected = zip(day(np.eye(2), 0), day(0.1 + 0.8 * np.eye(2), 2), strict=True)
-    assert moved(*plain) and not moved(*corrected)
+    plain, corrected = zip(day(np.eye(2), 0), day([[0.99, 0.15], [0.01, 0.85]], 2), strict=True)
+    same = qtomo.compare(*corrected)
+    assert moved(*plain) and not same.findings and "SPAM changed" in same.notes[0]
     with pytest.warns(UserWarning, match="Only one of the fits has reference="):
         qtomo.compare(plain[0], corrected[1])
 

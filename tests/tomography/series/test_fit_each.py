@@ -119,7 +119,7 @@ def test_workers_give_the_same_fits_and_warnings():
 def test_members_with_depths_are_fitted_as_repeated_gates_and_compared():
     angles = {"Mon": 1.571, "Tue": 1.571, "Wed": 1.59}
     runs = {
-        day: run(noisy_gate(f"rx({angle})", 0.004), k, depths=[0, 1, 4, 16])
+        day: run(noisy_gate(f"rx({angle})", 0.004), 10 + k, depths=[0, 1, 4, 16])
         for k, (day, angle) in enumerate(angles.items())
     }
     with pytest.raises(ValueError, match="Pass target="):
