@@ -20,13 +20,20 @@ from qtomo_nb.cli.arguments import (
     some_path,
 )
 from ..data.matrices.read_matrix import read_matrix
-from ..projection.api import project_channel, project_povm, project_state
-from ..quantum.objects.coercion import POVM, Channel, QuantumObject, State
+from qtomo_nb.projection.api import (
+    project_channel,
+    project_lindbladian,
+    project_povm,
+    project_state,
+)
+from ..projection.result import Projection
+from ..quantum.objects.coercion import POVM, Channel, QuantumObject, State, wrap_channel
 from ..quantum.objects.conventions import CONVENTIONS, export_choi
+from ..quantum.objects.lindbladian import Lindbladian, dissipator
 from qtomo_nb.report.summary import (
     summarise_projection,
 )
-from ..report.text import as_text
+from ..report.text import as_text, text_row
 from qtomo_nb.report.write_report import (
     as_npy,
     spare_inputs,
@@ -36,7 +43,13 @@ from qtomo_nb.report.write_report import (
 def _add_project(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("matrix", metavar="MATRIX", help="a .npy, .npz, .mat or text file")
-    add("--kind", required=True, choices=("channel", "povm", "state"), help="what the file holds")
+    add(
+        "--kind",
+        required=True,
+        choices=("channel", "povm", "state", "lindbladian"),
+        help="what the file holds. A Lindbladian is read and written as a superoperator that acts "
+        "on stacked columns, as in QuTiP",
+    )
     add(
         "--out", required=True, type=some_path, metavar="FILE.npy", help="where to write the result"
     )
@@ -48,6 +61,26 @@ def _add_project(parser: ArgumentParser) -> None:
     add("--keep-convention", action="store_true", help="write the result in that convention too")
     add_dims(add, "the channel's dimensions, if they differ")
     add("--lossy", action="store_true", help="let the channel or the state lose trace")
+    add("--unital", action="store_true", help="keep the maximally mixed state unchanged")
+    add(
+        "--causal",
+        action="store_true",
+        help="take the subsystems as time steps, the first on the left, and let no input reach an "
+        "earlier output",
+    )
+    add(
+        "--steps",
+        nargs="+",
+        type=at_least(1),
+        metavar="D",
+        help="with --causal, the dimension of each time step (default: qubits)",
+    )
+    add(
+        "--metric",
+        metavar="FILE",
+        help="a positive definite matrix W: minimise the weighted distance over the row-major "
+        "entries, which for a Lindbladian are those of its Choi matrix",
+    )
     add("--tol", type=float, help="the tolerance at which to stop")
     add("--max-iter", type=at_least(1), metavar="N", help="the most iterations")
     add_shared(parser)
@@ -57,50 +90,87 @@ _PROJECTIONS: dict[str, Callable[..., Any]] = {
     "channel": project_channel,
     "povm": project_povm,
     "state": project_state,
+    "lindbladian": project_lindbladian,
 }
 
 
-def _read_object(args: Namespace) -> QuantumObject:
-    if args.kind != "channel" and (args.convention or args.dims):
-        raise ValueError("--convention and --dims apply only to --kind channel.")
-    array, dims = read_matrix(args.matrix), args.dims and tuple(args.dims)
-    if args.convention:
-        return Channel.from_choi(array, convention=args.convention, dims=dims)
-    if args.kind == "channel":
-        return Channel(array, dims=dims)
-    if args.kind == "state":
-        return State(array)
-    if array.ndim == 2 and len(array) > array.shape[1] and len(array) % array.shape[1] == 0:
-        array = array.reshape(-1, array.shape[1], array.shape[1])  # effects below one another
-    return POVM(array)
-
-
-def project_command(args: Namespace) -> Outcome:
-    """Project the matrix that `args` names."""
+def _check_flags(args: Namespace) -> None:
+    """Refuse a flag that would have no effect, before the file is read."""
     if args.out.suffix.lower() != ".npy":
         raise ValueError(f"--out is written in NumPy's format: name it {args.out.stem}.npy.")
     if args.keep_convention and not args.convention:
         raise ValueError("--keep-convention needs --convention, to say which.")
-    if args.lossy and args.kind == "povm":
-        raise ValueError("--lossy is for a channel or a state. A POVM has an outcome for loss.")
-    spare_inputs("--out", [args.out], [args.matrix])
+    if args.lossy and args.kind not in ("channel", "state"):
+        remedy = " A POVM has an outcome for loss." * (args.kind == "povm")
+        raise ValueError(f"--lossy is for a channel or a state.{remedy}")
+    if args.kind != "channel" and (args.convention or args.dims):
+        raise ValueError("--convention and --dims apply only to --kind channel.")
+    if args.kind != "channel" and (args.unital or args.causal):
+        raise ValueError("--unital and --causal apply only to --kind channel.")
+    if args.steps and (args.dims or not args.causal):
+        raise ValueError("--steps needs --causal, and takes the place of --dims.")
+    if args.metric and args.convention:
+        raise ValueError(
+            "--metric weighs the entries in our convention, so it cannot go with --convention."
+        )
+
+
+def _read_object(args: Namespace) -> QuantumObject | Lindbladian:
+    array = read_matrix(args.matrix)
+    dims = (args.steps, args.steps) if args.steps else args.dims and tuple(args.dims)
+    if args.convention:
+        return Channel.from_choi(array, convention=args.convention, dims=dims)
+    if args.kind == "channel":
+        return Channel(array, dims=dims)
+    if args.kind != "povm":
+        return State(array) if args.kind == "state" else Lindbladian(array)
+    if array.ndim == 2 and len(array) > array.shape[1] and len(array) % array.shape[1] == 0:
+        array = array.reshape(-1, array.shape[1], array.shape[1])  # effects below one another
+    return POVM(array)
+
+# %% ../../nbs/cli/project.ipynb #19db1152
+def _summarise(
+    args: Namespace, given: QuantumObject | Lindbladian, projection: Projection[Any]
+) -> dict[str, Any]:
+    if isinstance(given, Lindbladian):
+        given = wrap_channel(dissipator(given.choi))
+    return summarise_projection(given, projection) | {
+        "kind": args.kind,
+        "data": {"source": Path(args.matrix).name},
+        **{flag: getattr(args, flag) for flag in ("lossy", "unital", "causal")},
+        "metric": args.metric and Path(args.metric).name,
+        "convention": args.convention if args.keep_convention else None,
+    }
+
+
+def _as_text(summary: dict[str, Any]) -> str:
+    text = as_text(summary).replace(" lindbladian", " Lindbladian")
+    if summary["kind"] == "lindbladian":
+        text = text.replace("of the input", "of the input's dissipator", 1)
+    if summary["metric"]:
+        text = text.replace("(Frobenius norm)", "(in the metric)")
+    if asked := [flag for flag in ("unital", "causal") if summary[flag]]:
+        text += "\n" + text_row("Also required", " and ".join(asked))
+    return text
+
+
+def project_command(args: Namespace) -> Outcome:
+    """Project the matrix that `args` names."""
+    _check_flags(args)
+    spare_inputs("--out", [args.out], [args.matrix, *filter(None, [args.metric])])
     given = _read_object(args)
     projection = _PROJECTIONS[args.kind](
         given,
         method=args.method,
         tol=args.tol,
         max_iter=args.max_iter,
-        **{"lossy": True} if args.lossy else {},
+        metric=read_matrix(args.metric) if args.metric else None,
+        **{flag: True for flag in ("lossy", "unital", "causal") if getattr(args, flag)},
     )
     result = projection.value
     if args.keep_convention:
         result = export_choi(result.choi, result.subsystems, args.convention)
-    summary = summarise_projection(given, projection) | {
-        "data": {"source": Path(args.matrix).name},
-        "lossy": args.lossy,
-        "convention": args.convention if args.keep_convention else None,
-    }
-    return Outcome(summary, lambda final: {args.out: as_npy(result)})
+    return Outcome(_summarise(args, given, projection), lambda final: {args.out: as_npy(result)})
 
 
 PROJECT = Command(
@@ -108,5 +178,5 @@ PROJECT = Command(
     "Find the physical object nearest to a matrix.",
     _add_project,
     project_command,
-    as_text,
+    _as_text,
 )

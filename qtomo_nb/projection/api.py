@@ -215,8 +215,8 @@ def _project(
     with progress_bar(f"Projecting ({name})", request.progress) as bar, sharing_cores(stack.shape):
         run.on_step = bar.update
         solution = method.solve(_hermitian_input(stack, metric is not None), constraint, run)
-    found = solution.stack
-    moved = distance(found, stack)
+        found = solution.stack
+        moved = distance(found, stack)  # outside, BLAS's own threads would wake and hog a core
     size = max(constraint.trace, norm(stack)) if isinstance(conic, LindbladianSet) else 1
     if solution.error_bound is None and 100 * EPSILON * moved > LOOSEST * size:
         solution = replace(solution, converged=False, advice=TOO_LARGE)

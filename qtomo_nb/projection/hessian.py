@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .dual import DualPoint
+from .dual import TINY, DualPoint
 from qtomo_nb.support.linalg import (
     Array,
     Operator,
@@ -43,7 +43,7 @@ def _groups(point: DualPoint, part: slice, dtype: type) -> list[_Group]:
         chosen = slice(None) if members.all() else members  # a slice does not copy
         rank = ranks[chosen].max()
         sums = radii[chosen, -rank:, None] + radii[chosen, None, :]
-        weights = kept[chosen, -rank:, None] / np.maximum(sums, np.finfo(float).tiny)
+        weights = kept[chosen, -rank:, None] / np.maximum(sums, TINY)
         vectors: Array = point.vectors[part][chosen].astype(dtype, copy=False)
         active = np.ascontiguousarray(dagger(vectors[..., -rank:]))
         groups.append(_Group(vectors, active, weights.astype(vectors.real.dtype)))
@@ -88,7 +88,7 @@ class Hessian:
         return 2 * hermitian_part(self._assemble(response))
 
     def preconditioner(self, ridge: float) -> Operator:
-        """The inverse of H → H P + P H + ridge·H."""
+        """The inverse of H → H P + P H + ridge·H, up to a factor."""
 
         def response(group: _Group) -> Array:
             unseen = self._unseen(group)
@@ -98,8 +98,15 @@ class Hessian:
 
         values, basis = np.linalg.eigh(self._assemble(response))
         floor = 8 * float(np.finfo(self.dtype).eps) * values[-1]
-        sums, adjoint = np.maximum(values[:, None] + values + ridge, floor), dagger(basis)
-        return lambda matrix: basis @ (adjoint @ matrix @ basis / sums) @ adjoint
+        sums = np.maximum(values[:, None] + values + ridge, floor + TINY)
+        basis = basis.astype(self.dtype)
+        adjoint, gains = dagger(basis), (values[-1] / sums).astype(basis.real.dtype)
+
+        def precondition(matrix: Array) -> Array:
+            rotated = adjoint @ matrix.astype(self.dtype) @ basis
+            return np.asarray(basis @ (gains * rotated) @ adjoint, dtype=complex)
+
+        return precondition
 
 # %% ../../nbs/projection/hessian.ipynb #ffec07b5
 ROUGH = 1e-8  # a relative accuracy finer than this is asked only for a derivative

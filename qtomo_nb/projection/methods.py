@@ -21,6 +21,7 @@ from .dense.hessian import is_small, solve_small
 from .dense.metric import solve_weighted
 from .derivative import DualOptimum
 from .large.low_rank import first_width, solve_low_rank, solve_low_rank_cba
+from .large.many_blocks import solve_many_blocks, suits_many_blocks
 from .newton import MAX_ITER, solve_dual, solve_newton
 from .sets.conic import ConicSet
 from .sets.conic_dual import ConicProblem
@@ -68,6 +69,8 @@ def _low_rank_first(low_rank: Solver, dense: Solver) -> Solver:
 
 def solve_exact(stack: Array, constraint: Constraint, run: Run) -> Solution:
     """The exact projection, by the solver that suits the size."""
+    if suits_many_blocks(constraint):
+        return solve_many_blocks(stack, constraint, run)
     solve = solve_small if is_small(constraint) else _low_rank_first(solve_low_rank, solve_newton)
     return solve(stack, constraint, run)
 

@@ -102,7 +102,7 @@ def eigh_stack(stack: Array, prepare: Callable[[Array], Array] = np.asarray) -> 
         if _team.get() is None:
             return np.linalg.eigh(prepare(stack))
         values, vectors = np.empty(stack.shape[:2]), np.empty(stack.shape, prepare(stack[:1]).dtype)
-        step = max(1, _CHUNK // stack[0].size)
+        step = max(1, min(_CHUNK // stack[0].size, len(stack) // 8))
         starts = iter(range(0, len(stack), step))
 
         def take_chunks(_: slice) -> None:
