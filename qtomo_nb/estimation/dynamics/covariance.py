@@ -47,16 +47,18 @@ class Linearised:
         self.fisher = Fisher(self.jacobian, self.weights, self.pull)
         noise = _shot_noise(sweep, self.jacobian.probabilities)
         self.draws = np.array([self.step(self.jacobian.adjoint(self.weights * e)) for e in noise])
-        moves = zip(noise, map(self.jacobian.apply, self.draws), strict=True)
-        drops = [np.sum(self.weights * fit * (2 * e - fit), axis=(1, 2)) for e, fit in moves]
+        pairs = zip(noise, map(self.jacobian.apply, self.draws), strict=True)
+        drops = [np.sum(self.weights * fit * (2 * e - fit), axis=(1, 2)) for e, fit in pairs]
         self.absorbed: Array = np.mean(drops, axis=0)  # by how much fitting lowers each step's χ²
         rng = np.random.default_rng(1)
         forces = np.array([self.pull.noise(rng) for _ in range(_PULL_DRAWS)])
         spam = self.pull.x.start
         forces[:, :spam] = without_gauge(sweep, device, forces)[:, :spam]
-        self.pull_draws = np.array([self.step(force) for force in forces])
-        left_to_pull = np.mean([move @ (self.pull @ move) for move in self.pull_draws])
-        self.fitted = len(self.pull.diagonal) - self.pull.free.shape[1] - float(left_to_pull)
+        moves = np.array([self.step(force) for force in forces])
+        self.pull_draws = moves[:, self.pull.x]
+        # Roughly how many parameters the pull sets, and how many the data do.
+        self.left_to_pull = float(np.mean([move @ (self.pull @ move) for move in moves]))
+        self.fitted = len(self.pull.diagonal) - self.pull.free.shape[1] - self.left_to_pull
 
     def step(self, gradient: Array, fisher: Fisher | None = None) -> Array:
         """The change of θ that a change of the gradient causes."""
@@ -69,10 +71,8 @@ class Linearised:
         from scipy.linalg.lapack import dtrtri
 
         if not self.fisher.is_dense:
-            both = (
-                own[:, self.pull.x] / np.sqrt(len(own)) for own in (self.draws, self.pull_draws)
-            )
-            return np.vstack(list(both)).T
+            both = self.draws[:, self.pull.x], self.pull_draws
+            return np.vstack([own / np.sqrt(len(own)) for own in both]).T
         inverse = dtrtri(self.fisher.root.T, lower=1)[0]
         columns = without_gauge(self.sweep, self.device, inverse)[:, self.pull.x]
         return np.asarray(np.linalg.qr(columns, mode="r").T)
@@ -108,11 +108,11 @@ _GROUPS = 8
 
 
 def leave_one_out(fit: Linearised) -> Array:
-    """The change of θ on leaving out each group of neighbouring steps."""
+    """The change of x on leaving out each group of neighbouring steps."""
     changes, steps = [], len(fit.weights)
     for group in np.array_split(np.arange(steps), min(steps, _GROUPS)):
         weights = fit.weights.copy()
         weights[group] = 0
         gradient = fit.jacobian.adjoint((weights - fit.weights) * fit.residuals)
         changes.append(fit.step(gradient, Fisher(fit.jacobian, weights, fit.pull)))
-    return np.array(changes)
+    return np.array(changes)[:, fit.pull.x]

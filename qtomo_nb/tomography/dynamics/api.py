@@ -14,8 +14,8 @@ import numpy as np
 from ...data.parts import DELAY, DEPTH
 from ...estimation.dynamics.covariance import Linearised
 from ...estimation.dynamics.evolution import transfer_from_choi
+from ...estimation.dynamics.first_guess import first_lindbladian
 from ...estimation.dynamics.gauss_newton import fit_sweep
-from ...estimation.dynamics.phases import first_lindbladian
 from ...estimation.dynamics.physical import physical_choi
 from ...model.born.operators import Operators
 from ...quantum.metrics.fidelity import is_pure_target
@@ -39,19 +39,21 @@ Result = TypeVar("Result", bound=DynamicsFit)
 _UNPHYSICAL = 4  # times the number of parameters, in χ²: noise alone costs less than 1
 
 
-def _run(table: Table, start: Array, build: Callable[..., Result], progress: bool | None) -> Result:
+def _run(
+    table: Table, start: tuple[Array, int], build: Callable[..., Result], progress: bool | None
+) -> Result:
     """Fit from a first guess. `build` takes the Choi matrix, and the other fields by name."""
     sweep = table.sweep
     with progress_bar(f"Fit over {table.column}", progress) as bar:
-        device, converged = fit_sweep(sweep, start, bar.update)
+        device, converged = fit_sweep(sweep, *start, bar.update)
         parameters = sweep.parameters(device)
         linear = Linearised(sweep, sweep.device(parameters), bar.update)
         analysis = Analysis(linear, table.is_counted)
         choi, cost = physical_choi(sweep, analysis.device, linear.weights)
         known = {"counts": table.counts, "states": table.states, "effects": table.effects}
         fit = build(choi / table.scale, converged=converged, parameters=parameters, **known)
-        vars(fit).update(table=table, analysis=analysis)  # so that they are not made again
-        doubts = [doubt.text for doubt in fit.doubts()]
+        vars(fit).update(_table=table, _analysis=analysis)  # so that they are not made again
+        doubts = [doubt.text for doubt in fit._doubts()]
         linear.tick = lambda: None
     if not converged:
         warn(
@@ -60,7 +62,7 @@ def _run(table: Table, start: Array, build: Callable[..., Result], progress: boo
         )
     if not table.is_counted:
         doubts.append(analysis.test.note)
-    if cost and cost > _UNPHYSICAL * start.size * analysis.scale**2:
+    if cost and cost > _UNPHYSICAL * choi.size * analysis.scale**2:
         doubts.append(
             f"The evolution that fits best is not physical: making it so adds {cost:.3g} to χ². "
             "The SPAM may have drifted between the steps, or the noise has a memory."
@@ -132,7 +134,7 @@ def repeated_gate_tomography(
         def build(choi: Array, **fields: Any) -> RepeatedGateFit:
             return RepeatedGateFit(estimate=wrap_channel(choi, (own, own)), target=ideal, **fields)
 
-        fit = _run(table, transfer_from_choi(ideal.choi), build, progress)
+        fit = _run(table, (transfer_from_choi(ideal.choi), 2), build, progress)
     return _with_warnings(fit, caught)
 
 # %% ../../../nbs/tomography/dynamics/api.ipynb #2e6bf359

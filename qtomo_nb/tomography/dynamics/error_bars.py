@@ -108,7 +108,9 @@ def other_gauges(x: Array, gaps: Gaps, sigma: float, softness: float) -> list[tu
 
 # %% ../../../nbs/tomography/dynamics/error_bars.ipynb #fc280afa
 _LEAST_SPAM, _LEAST_DECAY = 0.005, 0.01  # the second is over the whole sweep
-_MOST_RIVALS = 16
+_MOST_RIVALS, _BIAS_DRAWS = 16, 12
+_TINY = 1e-3  # times a draw, so that only the first order shows
+_PULLED = 0.5  # of the variance
 
 
 class Analysis:
@@ -150,14 +152,17 @@ class Analysis:
             return statistic(similar(own, secular(self.evolution, own, self.softness)))
 
         def squares(changes: Array) -> Array:
-            moves = [settled(self._path(own[fit.pull.x])(SMALL**2)) - value for own in changes]
-            return np.asarray(np.square(moves).sum(axis=0) / SMALL**4)
+            """The sum of the squared moves of the statistic, to first order."""
+            moves = [settled(self._path(change)(_TINY)) - value for change in changes]
+            return np.asarray(np.square(moves).sum(axis=0) / _TINY**2)
 
-        value, sources = settled(x), fit.factor.shape[1]
-        noisy = NoisyEstimate(x, lambda normals: self._path(fit.factor @ normals), sources)
-        odd, even = antithetic_samples(noisy, settled, sources, np.random.default_rng(0), SMALL)
-        variance = np.mean(odd**2, axis=0)
-        pulled = squares(fit.pull_draws) / len(fit.pull_draws) > variance / 2
+        value = settled(x)
+        variance = squares(fit.factor.T)
+        pulled = np.zeros(len(value), dtype=bool)
+        if fit.left_to_pull > _PULLED**2 / 2:
+            pulled = squares(fit.pull_draws) > _PULLED * len(fit.pull_draws) * variance
+        noisy = NoisyEstimate(x, lambda z: self._path(fit.factor @ z), fit.factor.shape[1])
+        even = antithetic_samples(noisy, settled, _BIAS_DRAWS, np.random.default_rng(0), SMALL)[1]
         bias = (
             even.mean(axis=0).clip(-np.sqrt(variance), np.sqrt(variance)) * min(self.scale, 1) ** 2
         )
@@ -165,9 +170,9 @@ class Analysis:
         if self.failed:
             variance = np.maximum(variance, squares(leave_one_out(fit)))
         for shift, level in self.rivals[:_MOST_RIVALS]:
-            rival = settled(self.evolution.shifted(x, shift * level))
+            rival = statistic(self.evolution.shifted(self.device.x, shift * level))
             variance = np.maximum(variance, (rival - value) ** 2 / 3)
-        gauges = other_gauges(self.device.x, self.gaps, self.sigma, self.softness)
+        gauges = other_gauges(self.device.x, self.gaps, self.sigma / 2, self.softness)
         systematic = np.sqrt(sum(weight * (statistic(own) - value) ** 2 for own, weight in gauges))
         entries = np.column_stack([value - bias, np.sqrt(variance), systematic]).tolist()
         return [Measured(v, stderr, systematic=s) for v, stderr, s in entries], pulled

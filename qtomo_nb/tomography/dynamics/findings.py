@@ -72,15 +72,18 @@ def data_findings(analysis: Analysis, table: Table) -> Iterator[Finding]:
 
 # %% ../../../nbs/tomography/dynamics/findings.ipynb #04ba2689
 _CLEAR = 3  # error bars
-_LEAST_DECAY, _LEAST_TURN = 0.005, 0.1  # by the last step
+_LEAST_DECAY, _MOST_DECAY, _LEAST_TURN = 0.005, 0.25, 0.1  # by the last step
 
 
 def no_growth(table: Table, decay: Measured, angles: Mapping[str, Measured]) -> Iterator[Finding]:
     def grows(rate: Measured, least: float) -> bool:
         return bool(abs(rate.value) > max(_CLEAR * (rate.stderr or 0), least / table.steps[-1]))
 
-    if (decay.value > 0 and grows(decay, _LEAST_DECAY)) or any(
-        grows(angle, _LEAST_TURN) for angle in angles.values()
+    may_be_large = (decay.value + 2 * decay.stderr) * table.steps[-1] > _MOST_DECAY
+    if (
+        may_be_large
+        or (decay.value > 0 and grows(decay, _LEAST_DECAY))
+        or any(grows(angle, _LEAST_TURN) for angle in angles.values())
     ):
         return
     text = (

@@ -48,35 +48,35 @@ class DynamicsFit(ABC):
     column: ClassVar[str]
 
     @cached_property
-    def table(self) -> Table:
+    def _table(self) -> Table:
         return Table(self.counts, self.column, self.states, self.effects)
 
     @cached_property
-    def analysis(self) -> Analysis:
-        sweep = self.table.sweep
-        return Analysis(Linearised(sweep, sweep.device(self.parameters)), self.table.is_counted)
+    def _analysis(self) -> Analysis:
+        sweep = self._table.sweep
+        return Analysis(Linearised(sweep, sweep.device(self.parameters)), self._table.is_counted)
 
     @property
     def spam_error(self) -> float:
         """How far the fitted states or effects are from the ideal, as a share of their size."""
-        return self.analysis.spam_error
+        return self._analysis.spam_error
 
     def expected(self) -> Array:
         """The values that the fit predicts: a row for each setting at each depth or delay.
 
         Flattened, they are in the order of ``counts.to_frame()``.
         """
-        return self.table.expected(self.analysis.fit.jacobian.probabilities)
+        return self._table.expected(self._analysis.fit.jacobian.probabilities)
 
     def residuals(self) -> Array:
         """Observed less expected values, in standard deviations, laid out as `expected`."""
-        return self.table.residuals(self.analysis.fit.jacobian.probabilities)
+        return self._table.residuals(self._analysis.fit.jacobian.probabilities)
 
     def goodness_of_fit(self) -> GoodnessOfFit:
         """Test whether one evolution, with fixed SPAM, explains every depth or delay."""
-        if self.analysis.test.note:
-            warn(f"No goodness of fit. {self.analysis.test.note}")
-        return self.analysis.test
+        if self._analysis.test.note:
+            warn(f"No goodness of fit. {self._analysis.test.note}")
+        return self._analysis.test
 
     def save(self, path: StrPath) -> None:
         """Write the whole fit to one .npz file, which `load_fit` opens."""
@@ -93,14 +93,14 @@ class DynamicsFit(ABC):
         """What was assumed, and what this experiment cannot tell."""
 
     @abstractmethod
-    def doubts(self) -> Iterator[Finding]:
+    def _doubts(self) -> Iterator[Finding]:
         """The reasons why the method may not apply."""
 
     def __repr__(self) -> str:
         shown = [f"{name}: {_quote(figure)}" for name, figure in self.figures.items()]
         flags = ["not converged"] * (not self.converged) + [
             "fit test failed"
-        ] * self.analysis.failed
+        ] * self._analysis.failed
         return f"{type(self).__name__}(\n" + "".join(f"  {x}\n" for x in shown + flags) + ")"
 
     def _repr_html_(self) -> str:
@@ -117,7 +117,7 @@ def _quote(figure: Measured) -> str:
 
 
 def _rows(fit: DynamicsFit) -> list[tuple[str, str]]:
-    test = fit.analysis.test
+    test = fit._analysis.test
     verdict = test.note or (
         f"χ² = {test.statistic:.1f} for {test.dof} degrees of freedom, p = {test.p_value:.2g}"
     )
@@ -180,7 +180,7 @@ class RepeatedGateFit(DynamicsFit):
     @cached_property
     def _measured(self) -> tuple[list[Measured], Array]:
         target = self._target
-        return self.analysis.measure(
+        return self._analysis.measure(
             lambda x: np.r_[target.fidelity(x), REPEATED.decay(x), np.ravel(target.angles(x))]
         )
 
@@ -192,16 +192,19 @@ class RepeatedGateFit(DynamicsFit):
 
     @property
     def fidelity(self) -> Measured:
-        x = self.analysis.device.x
+        """The process fidelity of one application, from the eigenvalues."""
+        x = self._analysis.device.x
         tilt = self._target.fidelity(x) - inner(self._target.transfer, x) / len(x)
         return replace(self._measured[0][0], systematic=abs(tilt))
 
     @property
     def rotations(self) -> dict[str, Measured]:
+        """The angle of each error that adds up, in radians per gate."""
         return self._angles(amplified=True)
 
     @property
     def unamplified(self) -> dict[str, Measured]:
+        """The apparent angle of each error that cannot be told from SPAM."""
         return self._angles(amplified=False)
 
     @property
@@ -213,13 +216,15 @@ class RepeatedGateFit(DynamicsFit):
 
     @property
     def figures(self) -> dict[str, Measured]:
+        """The fidelity, the decoherence and the clear rotations, by their full names."""
         return _gate_figures(self)
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What was assumed, and what this experiment cannot tell."""
         return _gate_notes(self)
 
-    def doubts(self) -> Iterator[Finding]:
+    def _doubts(self) -> Iterator[Finding]:
         return _gate_doubts(self)
 
     def diagnose(self) -> Diagnosis:
@@ -255,8 +260,8 @@ def _gate_notes(fit: RepeatedGateFit) -> tuple[str, ...]:
 
 def _gate_doubts(fit: RepeatedGateFit) -> Iterator[Finding]:
     (_, decay, *_), pulled = fit._measured
-    yield from findings.data_findings(fit.analysis, fit.table)
-    yield from findings.no_growth(fit.table, decay, fit.rotations)
+    yield from findings.data_findings(fit._analysis, fit._table)
+    yield from findings.no_growth(fit._table, decay, fit.rotations)
     names = named_axes(fit._target.subsystems)[0]
     kept = [0, *(2 + names.index(name) for name in fit.rotations)]
     yield from _pull_findings(["the fidelity", *fit.rotations], pulled[kept])
@@ -273,7 +278,7 @@ def _diagnose_gate(fit: RepeatedGateFit) -> Diagnosis:
     norms = {name: inner(axis, axis) / len(axis) for name, axis in zip(names, axes, strict=True)}
     found, budget = findings.gate_budget(fit.fidelity, fit.decoherence, fit.rotations, norms)
     return Diagnosis(
-        findings=[*fit.doubts(), *found, *findings.tilt_findings(fit.unamplified)],
+        findings=[*fit._doubts(), *found, *findings.tilt_findings(fit.unamplified)],
         budget=budget,
         fidelity=fit.fidelity,
         rotations=fit.rotations,
@@ -325,49 +330,55 @@ class LindbladFit(DynamicsFit):
 
     @property
     def unit(self) -> str:
-        return self.table.unit
+        """The unit of the delays."""
+        return self._table.unit
 
     @cached_property
     def _measured(self) -> tuple[list[Measured], Array]:
-        own, scale = self.estimate.subsystems, self.table.scale
+        own, scale = self.estimate.subsystems, self._table.scale
 
         def statistic(x: Array) -> Array:
             frequencies = terms(CONTINUOUS.levels(x).hamiltonian, own)
             return np.asarray(np.r_[CONTINUOUS.decay(x), decay_rates(x, own), frequencies] / scale)
 
-        return self.analysis.measure(statistic)
+        return self._analysis.measure(statistic)
 
     @property
     def t1(self) -> list[Measured]:
+        """The relaxation time of each qubit."""
         return list(map(_lifetime, self._measured[0][1:][: len(self.estimate.subsystems)]))
 
     @property
     def t2(self) -> list[Measured]:
+        """The coherence time of each qubit."""
         count = len(self.estimate.subsystems)
         return list(map(_lifetime, self._measured[0][1 + count :][:count]))
 
     @property
     def hamiltonian_terms(self) -> dict[str, Measured]:
+        """The ω of each term in H = Σ ωP/2, in radians per `unit`."""
         names = named_axes(self.estimate.subsystems)[0]
         return dict(zip(names, self._measured[0][-len(names) :], strict=True))
 
     @property
     def figures(self) -> dict[str, Measured]:
+        """T1, T2 and the clear terms of the Hamiltonian, by their full names."""
         unit, found = self.unit or "unit of the delays", _clear(self.hamiltonian_terms)
         times = {f"{name} ({unit})": time for name, time in _named_times(self).items()}
         return times | {f"ω of {name} (rad per {unit})": term for name, term in found.items()}
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """What was assumed, and what this experiment cannot tell."""
         return _lindblad_notes(self)
 
-    def doubts(self) -> Iterator[Finding]:
+    def _doubts(self) -> Iterator[Finding]:
         return _lindblad_doubts(self)
 
     def diagnose(self) -> Diagnosis:
         """The times, and the terms of the Hamiltonian that stand out."""
         found = findings.lindblad_findings(self.t1, self.t2, self.hamiltonian_terms, self.unit)
-        return Diagnosis(findings=[*self.doubts(), *found], notes=list(self.notes))
+        return Diagnosis(findings=[*self._doubts(), *found], notes=list(self.notes))
 
 # %% ../../../nbs/tomography/dynamics/fit.ipynb #d44ba10b
 def _named_times(fit: LindbladFit) -> dict[str, Measured]:
@@ -376,7 +387,10 @@ def _named_times(fit: LindbladFit) -> dict[str, Measured]:
 
 
 def _lindblad_notes(fit: LindbladFit) -> tuple[str, ...]:
-    shortest, unit = np.diff(np.union1d(fit.table.steps, 0)).min(), fit.unit or "unit of the delays"
+    shortest, unit = (
+        np.diff(np.union1d(fit._table.steps, 0)).min(),
+        fit.unit or "unit of the delays",
+    )
     return (
         f"Times are in {fit.unit}."
         if fit.unit
@@ -392,8 +406,8 @@ def _lindblad_notes(fit: LindbladFit) -> tuple[str, ...]:
 def _lindblad_doubts(fit: LindbladFit) -> Iterator[Finding]:
     (decay, *_), pulled = fit._measured
     times, frequencies = _named_times(fit), fit.hamiltonian_terms
-    yield from findings.data_findings(fit.analysis, fit.table)
-    yield from (still := list(findings.no_growth(fit.table, decay, frequencies)))
+    yield from findings.data_findings(fit._analysis, fit._table)
+    yield from (still := list(findings.no_growth(fit._table, decay, frequencies)))
     yield from _pull_findings([*times, *frequencies], pulled[1:])
     if not still and (bounds := [name for name, time in times.items() if time.stderr is None]):
         text = f"{', '.join(bounds)}: {_BOUND[0].lower()}{_BOUND[1:]} Add longer delays."
