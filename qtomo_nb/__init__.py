@@ -36,6 +36,7 @@ from qtomo_nb.quantum.objects.states import State
 from qtomo_nb.quantum.objects.to_libraries import to_cirq, to_qiskit, to_qutip
 from qtomo_nb.quantum.targets.gates import gate
 from qtomo_nb.report.plots.bloch import plot_bloch
+from qtomo_nb.report.plots.depth import plot_depths
 from qtomo_nb.report.plots.fit_quality import plot_convergence, plot_residuals, plot_spectrum
 from qtomo_nb.report.plots.matrices import (
     plot_assignment,
@@ -112,6 +113,7 @@ __all__ = [
     "plot_choi",
     "plot_convergence",
     "plot_counter",
+    "plot_depths",
     "plot_effect",
     "plot_ptm",
     "plot_residuals",

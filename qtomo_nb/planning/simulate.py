@@ -17,9 +17,11 @@ import numpy as np
 from ..data.counts import Counts, join_parts
 from ..model.born.operators import Operators
 from .depths import checked_steps
+from .parallel import side_by_side
 from .plan import Plan
 from .sampling import draw_averages, draw_clicks, draw_outcomes, draw_probes
 from .settings import Settings, every_setting, sizes_of
+from ..quantum.objects.base import Frozen
 from ..quantum.objects.coercion import POVM, Channel, Instrument, QuantumObject, as_object
 from ..quantum.objects.from_libraries import library_of
 from ..quantum.objects.lindbladian import Lindbladian
@@ -61,11 +63,9 @@ def _check_recording(
         raise ValueError("accidentals= is a mean count, at least 0, and needs projectors=.")
 
 
-def _check_plan(plan: Plan, subject: QuantumObject, **options: bool) -> None:
+def _check_plan(**options: bool) -> None:
     if given := [name for name, is_given in options.items() if is_given]:
         raise ValueError(f"A plan fixes the settings and how they are recorded: drop {given[0]}=.")
-    if plan._settings.sizes != sizes_of(subject):
-        raise ValueError(f"The plan is for a {plan._target!r}, and cannot measure a {subject!r}.")
 
 
 def _some(settings: Settings, number: int, rng: np.random.Generator) -> Settings:
@@ -103,6 +103,32 @@ def _at_each_step(
         parts[step] = draw(evolved, own, shots[rows])
     return join_parts(parts, column, chosen.delay_unit if chosen.depths is None else "")
 
+# %% ../../nbs/planning/simulate.ipynb #b426ecec
+def _one_group(obj: Any, plan: Plan, rng: np.random.Generator, readout: Any, lossy: bool) -> Counts:
+    chosen = plan._settings
+    subject, device = _subject(obj, chosen.depths is not None, chosen.delays is not None)
+    lossy = _is_lossy(subject, lossy)
+    _check_recording(subject, lossy, readout is not None, False, False, 0)
+    if chosen.sizes != sizes_of(subject):
+        raise ValueError(f"The plan is for a {plan._target!r}, and cannot measure a {subject!r}.")
+    draw = partial(draw_outcomes, rng=rng, readout=readout, lossy=lossy, stated=True)
+    return _at_each_step(draw, device, chosen, plan._shots)
+
+
+def _planned(obj: Any, plan: Plan, rng: np.random.Generator, readout: Any, lossy: bool) -> Counts:
+    if not plan.groups:
+        return _one_group(obj, plan, rng, readout, lossy)
+    is_list = isinstance(obj, list | tuple) and all(
+        isinstance(o, Frozen) or library_of(o) for o in obj
+    )
+    devices = obj if is_list else [obj] * len(plan.groups)
+    if len(devices) != len(plan.groups):
+        raise ValueError(
+            f"The plan has {len(plan.groups)} groups. Give one device for all, or one for each."
+        )
+    parts = [_one_group(device, plan, rng, readout, lossy) for device in devices]
+    return side_by_side(plan._settings, plan.groups, parts, rng)
+
 # %% ../../nbs/planning/simulate.ipynb #0694c351
 def simulate_counts(
     obj: Any,
@@ -130,7 +156,8 @@ def simulate_counts(
     ----------
     obj : Channel, POVM, State, or sequence of Channel
         The physical object to measure. A ket, or a QuTiP or Qiskit object, will do too. A
-        sequence of maps is an instrument, with the heralds 0, 1, ….
+        sequence of maps is an instrument, with the heralds 0, 1, …. For a plan with groups in
+        parallel, give one device for all or a list with one for each; `readout` is one group's.
     shots : int or Plan
         The number of shots in each setting. Behind a lone projector, the mean number that arrives.
         A `Plan` gives the settings too, and goes with `seed`, `readout` and `lossy` alone.
@@ -177,15 +204,10 @@ def simulate_counts(
     Counts(3 measurements, 2 outcomes; 3 settings, 300 shots)
     """
     steps = None if depths is None and delays is None else checked_steps(depths, delays)
-    swept = (shots._settings.depths, shots._settings.delays) if isinstance(shots, Plan) else None
-    subject, device = _subject(obj, *(own is not None for own in swept or (depths, delays)))
     rng, lone = make_rng(seed), projectors is not None
-    lossy = _is_lossy(subject, lossy)
-    _check_recording(subject, lossy, readout is not None, lone, averages, accidentals)
     if isinstance(shots, Plan):
         _check_plan(
-            shots,
-            subject,
+            accidentals=bool(accidentals),
             preparations=preparations != 6,
             states=states is not None,
             measurements=measurements is not None,
@@ -197,9 +219,11 @@ def simulate_counts(
             depths=depths is not None,
             delays=delays is not None,
         )
-        draw = partial(draw_outcomes, rng=rng, readout=readout, lossy=lossy, stated=True)
-        return _at_each_step(draw, device, shots._settings, shots._shots)
+        return _planned(obj, shots, rng, readout, lossy)
 
+    subject, device = _subject(obj, depths is not None, delays is not None)
+    lossy = _is_lossy(subject, lossy)
+    _check_recording(subject, lossy, readout is not None, lone, averages, accidentals)
     shots = whole_number(shots, "shots")
     if mean_photons is not None:
         others = states, measurements, settings

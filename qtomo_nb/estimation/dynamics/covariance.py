@@ -11,10 +11,17 @@ from functools import cached_property
 import numpy as np
 
 from .fisher import Fisher
-from .gauge import moved, nearest_ideal, without_gauge
+from .gauge import moved, nearest_ideal
 from .gauss_newton import Tick
 from .pull import Pull
-from .sweep import Device, Jacobian, Sweep, model_weights, predict
+from qtomo_nb.estimation.dynamics.sweep import (
+    Device,
+    Jacobian,
+    Sweep,
+    count_scales,
+    model_weights,
+    predict,
+)
 from ...support.linalg import Array
 
 # %% ../../../nbs/estimation/dynamics/covariance.ipynb #56dbcbbe
@@ -51,19 +58,18 @@ class Linearised:
         drops = [np.sum(self.weights * fit * (2 * e - fit), axis=(1, 2)) for e, fit in pairs]
         self.absorbed: Array = np.mean(drops, axis=0)  # by how much fitting lowers each step's χ²
         rng = np.random.default_rng(1)
-        forces = np.array([self.pull.noise(rng) for _ in range(_PULL_DRAWS)])
-        spam = self.pull.x.start
-        forces[:, :spam] = without_gauge(sweep, device, forces)[:, :spam]
-        moves = np.array([self.step(force) for force in forces])
+        moves = np.array([self.step(self.pull.noise(rng)) for _ in range(_PULL_DRAWS)])
         self.pull_draws = moves[:, self.pull.x]
         # Roughly how many parameters the pull sets, and how many the data do.
-        self.left_to_pull = float(np.mean([move @ (self.pull @ move) for move in moves]))
-        self.fitted = len(self.pull.diagonal) - self.pull.free.shape[1] - self.left_to_pull
+        self.left_to_pull = float(np.mean([move @ self.pull(move) for move in moves]))
+        most = self.pull.x.start  # the gauge takes as many as x has
+        self.fitted = min(most, max(most - self.left_to_pull, float(self.absorbed.sum())))
 
     def step(self, gradient: Array, fisher: Fisher | None = None) -> Array:
         """The change of θ that a change of the gradient causes."""
         self.tick()
-        return without_gauge(self.sweep, self.device, (fisher or self.fisher).solve(gradient))
+        move = (fisher or self.fisher).solve(gradient)
+        return move - self.pull.gauge.of(move)
 
     @cached_property
     def factor(self) -> Array:
@@ -74,7 +80,7 @@ class Linearised:
             both = self.draws[:, self.pull.x], self.pull_draws
             return np.vstack([own / np.sqrt(len(own)) for own in both]).T
         inverse = dtrtri(self.fisher.root.T, lower=1)[0]
-        columns = without_gauge(self.sweep, self.device, inverse)[:, self.pull.x]
+        columns = (inverse - self.pull.gauge.of(inverse))[:, self.pull.x]
         return np.asarray(np.linalg.qr(columns, mode="r").T)
 
 # %% ../../../nbs/estimation/dynamics/covariance.ipynb #70471581
@@ -87,7 +93,7 @@ def unbiased_device(fit: Linearised) -> Device:
     sides = (moved(sweep, device, gaps, t * draw) for draw in draws for t in (SMALL, -SMALL))
     mean = sum(predict(sweep, side) for side in sides) / (2 * len(draws))
     curvature = (mean - fit.jacobian.probabilities) / SMALL**2
-    step = fit.step(fit.jacobian.adjoint(fit.weights * curvature) + fit.pull @ fit.pull.offset)
+    step = fit.step(fit.jacobian.adjoint(fit.weights * curvature) + fit.pull.force)
     cost = step @ (fit.fisher @ step)
     return nearest_ideal(sweep, moved(sweep, device, gaps, step / max(1, cost / len(step)) ** 0.5))
 
@@ -95,9 +101,9 @@ def unbiased_device(fit: Linearised) -> Device:
 def chi_squared_by_step(fit: Linearised) -> tuple[Array, Array, Array]:
     """For each step, χ² and the mean and the variance that shot noise gives it."""
     p = fit.jacobian.probabilities.clip(0, 1)
-    expected = fit.sweep.shots * p
-    means = expected * (1 - p) / np.maximum(expected, 1)
-    variances = means * (2 * np.minimum(expected, 1) + (1 - 2 * p) ** 2 / np.maximum(expected, 1))
+    expected, scales = fit.sweep.shots * p, count_scales(fit.sweep, p)
+    means = expected * (1 - p) / scales
+    variances = means * (2 * expected + (1 - 2 * p) ** 2) / scales
     tables = fit.weights * fit.residuals**2, means, variances
     found, mean, variance = (table.sum(axis=(1, 2)) for table in tables)
     left = np.maximum(mean - fit.absorbed, 1e-9)

@@ -66,7 +66,7 @@ class Evolution(ABC):
     """How a transfer matrix x acts over some steps."""
 
     identity: float  # the eigenvalue of x that leaves a mode as it is
-    fastest: float  # the largest frequency that means anything
+    reach: float  # how far to search for a frequency
 
     @abstractmethod
     def propagators(self, x: Array, steps: Array) -> Array:
@@ -109,7 +109,7 @@ _TINY = 1e-150  # in the place of a zero, whose quotient is then its limit
 class Repeated(Evolution):
     """x is a gate, and a step is one application."""
 
-    identity, fastest = 1.0, np.pi
+    identity, reach = 1.0, 0.6  # a gate that is off by more is another gate
 
     def propagators(self, x: Array, steps: Array) -> Array:
         return np.array([np.linalg.matrix_power(x, int(n)) for n in steps])
@@ -140,7 +140,7 @@ class Repeated(Evolution):
 class Continuous(Evolution):
     """x is a Lindbladian, and a step is a time."""
 
-    identity, fastest = 0.0, np.inf
+    identity, reach = 0.0, np.inf
 
     def propagators(self, x: Array, steps: Array) -> Array:
         from scipy.linalg import expm

@@ -68,7 +68,7 @@ def _preconditioner(fisher: "Fisher") -> Callable[[Array, bool], Array]:
 
     jacobian, weights, modes = fisher.jacobian, fisher.weights, fisher.pull.gaps.modes
     sweep, (states, effects, x) = jacobian.sweep, jacobian.device
-    pull = fisher.pull.diagonal + fisher.damping
+    pull = fisher.pull.diagonal
     roots = (
         np.linalg.cholesky(blocks + pull[0] * np.eye(blocks.shape[-1]))
         for blocks in _spam_blocks(jacobian, weights)
@@ -77,7 +77,9 @@ def _preconditioner(fisher: "Fisher") -> Callable[[Array, bool], Array]:
     eigenvalues = np.sum(modes.conj() * (x @ modes), axis=0)
     seen = np.abs(effects @ modes).T ** 2 @ weights @ np.abs(states.T @ modes) ** 2
     growth = np.abs(sweep.evolution.quotients(eigenvalues, sweep.steps)) ** 2
-    root = np.sqrt(np.sum(growth * seen, axis=0) + pull[-1] + fisher.pull.stiffness)
+    root = np.sqrt(
+        np.sum(growth * seen, axis=0) + pull[-1] + fisher.pull.stiffness + fisher.pull.damping
+    )
 
     def precondition(vector: Array, transposed: bool) -> Array:
         blocks = (inverse.swapaxes(1, 2) if transposed else inverse for inverse in inverses)
@@ -95,12 +97,10 @@ _MOST_PRODUCTS = 200
 
 
 class Fisher:
-    """F for these weights. `damping` is added to its diagonal."""
+    """F for these weights and this pull."""
 
-    def __init__(
-        self, jacobian: Jacobian, weights: Array, pull: Pull, damping: Array | float = 0.0
-    ) -> None:
-        self.jacobian, self.weights, self.pull, self.damping = jacobian, weights, pull, damping
+    def __init__(self, jacobian: Jacobian, weights: Array, pull: Pull) -> None:
+        self.jacobian, self.weights, self.pull = jacobian, weights, pull
         self.is_dense = len(pull.diagonal) <= _MOST_DENSE
 
     @cached_property
@@ -108,11 +108,10 @@ class Fisher:
         """The upper triangular U with F = UᵀU."""
         from scipy.linalg import cholesky
 
-        matrix, x = _upper_triangle(self.jacobian, self.weights), self.pull.x
-        matrix[x, x] += self.pull.on_dissipation(np.eye(x.stop - x.start))
+        matrix = _upper_triangle(self.jacobian, self.weights)
         # The factor keeps rounding errors from outweighing the pull, however deep the sweep.
-        diagonal = matrix.diagonal() * (1 + 1e-13) + self.pull.diagonal + self.damping
-        np.fill_diagonal(matrix, diagonal)
+        np.fill_diagonal(matrix, matrix.diagonal() * (1 + 1e-13))
+        matrix += self.pull(np.eye(len(matrix)))
         return np.asarray(cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False).T)
 
     @cached_property
@@ -121,7 +120,7 @@ class Fisher:
 
     def __matmul__(self, vector: Array) -> Array:
         data = self.jacobian.adjoint(self.weights * self.jacobian.apply(vector))
-        return np.asarray(data + self.pull @ vector + self.damping * vector)
+        return np.asarray(data + self.pull(vector))
 
     def solve(self, vector: Array, *, rough: bool = False) -> Array:
         """F⁻¹ times a vector."""

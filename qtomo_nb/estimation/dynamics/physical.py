@@ -63,6 +63,6 @@ def _clipped(evolution: Evolution, x: Array) -> Array:
 def physical_choi(sweep: Sweep, device: Device, weights: Array) -> tuple[Array, float | None]:
     """The Choi matrix of a physical x near the device's, and what it adds to χ², if known."""
     pull = Pull(sweep, device)
-    damping = (np.arange(pull.x.stop) < pull.x.start) / _SPAM_WIDTH**2
-    fisher = Fisher(Jacobian(sweep, device), weights, pull, damping)
+    pull.hold, pull.diagonal[: pull.x.start] = 0, _SPAM_WIDTH**-2
+    fisher = Fisher(Jacobian(sweep, device), weights, pull)
     return _weighted(fisher) if fisher.is_dense else (_clipped(sweep.evolution, device.x), None)

@@ -6,18 +6,21 @@
 __all__ = ['free_directions', 'Pull']
 
 # %% ../../../nbs/estimation/dynamics/pull.ipynb #0ff8aa50
+from copy import copy
 from functools import cache
+from typing import Self
 
 import numpy as np
 
 from .evolution import commutator
-from .gauge import Gaps
+from .gauge import Gaps, GaugePart, resolution
 from .sweep import Device, Sweep
 from ...model.born.kronecker import hermitian_basis
 from ...support.linalg import Array
 
 # %% ../../../nbs/estimation/dynamics/pull.ipynb #636e8f1d
 _WIDTH, _GAUGE = 0.3, 0.1  # the first term's width, and σ
+_LEAST_STIFFNESS = 3e3  # of the gauge, which must outweigh the second term's 1/σ²
 _LEAST_DECAY = 0.1  # over the whole sweep: a smaller γ may be mostly noise
 
 
@@ -30,38 +33,56 @@ def free_directions(d: int) -> Array:
 
 
 class Pull:
-    """Λ near a device, and the device's `offset` from the centre."""
+    """Λ near a device, and its `force` Λ(θ - θ₀)."""
 
     def __init__(self, sweep: Sweep, device: Device) -> None:
         evolution, levels = sweep.evolution, sweep.evolution.levels(device.x)
         self.gaps, self.x, d = Gaps(evolution, levels), sweep.slices[2], len(levels.kets)
         coherent = evolution.coherent(levels)
-        self.offset = sweep.parameters(device._replace(x=device.x - coherent))
-        self.diagonal = np.full(self.x.stop, _WIDTH**-2)
-        self.diagonal[: self.x.start] *= d  # a state's coordinate is an expectation value over √d
         decay = max(evolution.decay(device.x), _LEAST_DECAY / sweep.steps[-1])
-        self.stiffness = 1 / ((2 * decay) ** 2 + np.abs(_GAUGE * self.gaps.gaps) ** 2)
+        gaps, softness = np.abs(self.gaps.gaps), resolution(sweep, device.x)
+        # A state's coordinate is an expectation value over √d.
+        self.diagonal = np.full(self.x.stop, d / _WIDTH**2)
+        self.diagonal[self.x] = (_WIDTH * max(1, gaps.max(), decay)) ** -2
+        self.stiffness = 1 / ((2 * decay) ** 2 + (_GAUGE * gaps) ** 2)
         free = free_directions(d) @ coherent if evolution.identity else free_directions(d)
         self.free = free[:, 1:].reshape(d * d, -1)
+        self.gauge = GaugePart(sweep, device)
+        self.hold = max(sweep.shots.sum() / sweep.outcomes / len(sweep.states.T), _LEAST_STIFFNESS)
+        self.damping, self._amplified = 0 * gaps, 1 / (gaps**2 + softness**2)
+        self.force = self(sweep.parameters(device._replace(x=device.x - coherent)))
+        if sweep.target is not None:
+            self.force[self.x] += self.diagonal[self.x] * (coherent - sweep.target)[1:].ravel()
+
+    def damped(self, strength: float) -> Self:
+        """With a further term, which resists the changes of x that add up."""
+        own = copy(self)
+        own.damping = strength * self._amplified
+        return own
 
     def _held(self, changes: Array) -> Array:
         return np.asarray(changes - changes @ self.free.T @ self.free)
 
-    def on_dissipation(self, changes: Array, power: float = 1.0) -> Array:
-        """The second term times changes of x. The power 1/2 gives noise with that covariance."""
-        size = len(self.stiffness)
-        matrices = np.zeros((*changes.shape[:-1], size, size))
-        matrices[..., 1:, :] = self._held(changes).reshape(*changes.shape[:-1], -1, size)
-        scaled = self.gaps.back(self.stiffness**power * self.gaps.into(matrices))
-        return self._held(scaled[..., 1:, :].reshape(changes.shape))
+    def _by_mode(self, factors: Array, changes: Array) -> Array:
+        matrices = np.zeros((*changes.shape[:-1], *factors.shape))
+        matrices[..., 1:, :] = changes.reshape(*changes.shape[:-1], -1, len(factors))
+        scaled = self.gaps.back(factors * self.gaps.into(matrices))
+        return scaled[..., 1:, :].reshape(changes.shape)
 
-    def __matmul__(self, vector: Array) -> Array:
-        product: Array = self.diagonal * vector
-        product[self.x] += self.on_dissipation(vector[self.x])
+    def __call__(self, vectors: Array) -> Array:
+        """Λ times a vector, or each of a stack."""
+        product: Array = self.diagonal * vectors
+        spam, x = (..., slice(self.x.start)), (..., self.x)
+        product[spam] += self.hold * self.gauge.of(vectors)[spam]
+        product[x] += self._held(self._by_mode(self.stiffness, self._held(vectors[x])))
+        if self.damping.any():
+            product[x] += self._by_mode(self.damping, vectors[x])
         return product
 
     def noise(self, rng: np.random.Generator) -> Array:
-        """A random vector whose covariance is Λ."""
+        """A random vector whose covariance is the first two terms of Λ."""
         vector: Array = np.sqrt(self.diagonal) * rng.standard_normal(self.x.stop)
-        vector[self.x] += self.on_dissipation(rng.standard_normal(self.free.shape[1]), 0.5)
+        vector[self.x] += self._held(
+            self._by_mode(np.sqrt(self.stiffness), rng.standard_normal(self.free.shape[1]))
+        )
         return vector

@@ -7,6 +7,7 @@ __all__ = ['Result', 'repeated_gate_tomography', 'lindblad_tomography']
 
 # %% ../../../nbs/tomography/dynamics/api.ipynb #b674f1a3
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...data.parts import DELAY, DEPTH
 from ...estimation.dynamics.covariance import Linearised
 from ...estimation.dynamics.evolution import transfer_from_choi
 from ...estimation.dynamics.first_guess import first_lindbladian
-from ...estimation.dynamics.gauss_newton import fit_sweep
+from ...estimation.dynamics.gauss_newton import Guess, fit_sweep
 from ...estimation.dynamics.physical import physical_choi
 from ...model.born.operators import Operators
 from ...quantum.metrics.fidelity import is_pure_target
@@ -39,13 +40,11 @@ Result = TypeVar("Result", bound=DynamicsFit)
 _UNPHYSICAL = 4  # times the number of parameters, in χ²: noise alone costs less than 1
 
 
-def _run(
-    table: Table, start: tuple[Array, int], build: Callable[..., Result], progress: bool | None
-) -> Result:
+def _run(table: Table, guess: Guess, build: Callable[..., Result], progress: bool | None) -> Result:
     """Fit from a first guess. `build` takes the Choi matrix, and the other fields by name."""
     sweep = table.sweep
     with progress_bar(f"Fit over {table.column}", progress) as bar:
-        device, converged = fit_sweep(sweep, *start, bar.update)
+        device, converged = fit_sweep(sweep, guess, bar.update)
         parameters = sweep.parameters(device)
         linear = Linearised(sweep, sweep.device(parameters), bar.update)
         analysis = Analysis(linear, table.is_counted)
@@ -128,13 +127,14 @@ def repeated_gate_tomography(
     with collect_warnings(pass_on=True) as caught:
         table, own = read_sweep(counts, DEPTH, states, measurements)
         ideal = _unitary_target(target, own)
+        table = replace(table, target=(transfer := transfer_from_choi(ideal.choi)))
         if not allow_incomplete:
             require_complete(table.sweep)
 
         def build(choi: Array, **fields: Any) -> RepeatedGateFit:
             return RepeatedGateFit(estimate=wrap_channel(choi, (own, own)), target=ideal, **fields)
 
-        fit = _run(table, (transfer_from_choi(ideal.choi), 2), build, progress)
+        fit = _run(table, Guess(transfer), build, progress)
     return _with_warnings(fit, caught)
 
 # %% ../../../nbs/tomography/dynamics/api.ipynb #2e6bf359

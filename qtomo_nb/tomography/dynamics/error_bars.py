@@ -7,7 +7,6 @@ __all__ = ['Statistic', 'fit_test', 'rivals', 'other_gauges', 'Analysis']
 
 # %% ../../../nbs/tomography/dynamics/error_bars.ipynb #9d5f764d
 from collections.abc import Callable
-from functools import cached_property
 from math import isqrt
 
 import numpy as np
@@ -21,8 +20,8 @@ from qtomo_nb.estimation.dynamics.covariance import (
 )
 from ...estimation.dynamics.evolution import CONTINUOUS, commutator
 from ...estimation.dynamics.gauge import Gaps, resolution, secular, similar, transform
-from ...estimation.dynamics.phases import aliases
-from ...estimation.dynamics.sweep import Device
+from ...estimation.dynamics.phases import Minimum, minima
+from ...estimation.dynamics.sweep import Device, excess
 from ...model.born.kronecker import hermitian_basis
 from ...support.linalg import Array, norm
 from qtomo_nb.uncertainty.goodness_of_fit import (
@@ -73,22 +72,23 @@ def fit_test(fit: Linearised, is_counted: bool) -> tuple[GoodnessOfFit, float, l
     return GoodnessOfFit(statistic, dof, p_value, misfit=size), found / mean, faulty
 
 # %% ../../../nbs/tomography/dynamics/error_bars.ipynb #37b0d15d
-_OTHER_GATE = 0.6  # radians
+_AS_GOOD = 12  # in χ²
 
 
-def rivals(fit: Linearised) -> list[tuple[float, Array]]:
-    sweep, evolution = fit.sweep, fit.sweep.evolution
-    found = aliases(sweep, fit.device, fit.weights)
-    if evolution.identity:
-        return [alias for alias in found if abs(alias[0]) < _OTHER_GATE]
+def rivals(fit: Linearised, device: Device) -> list[Minimum]:
+    """The other minima that fit as well as this device, the nearest first."""
+    sweep, levels = fit.sweep, fit.sweep.evolution.levels(device.x)
+    own, *others = minima(sweep, device, levels, fit.weights, 2048)[0]
     period = 2 * np.pi / np.diff(np.union1d(sweep.steps, 0)).min()
-    hamiltonian = evolution.levels(fit.device.x).hamiltonian
-    return [
-        (shift, level)
-        for shift, level in found
-        if abs(shift) < 0.9 * period
-        or norm(commutator(hamiltonian + shift * level)) < 1.3 * norm(commutator(hamiltonian))
-    ]
+
+    def matters(other: Minimum) -> bool:
+        if sweep.evolution.identity:
+            return other.size < sweep.evolution.reach
+        is_as_low = norm(levels.hamiltonian + other.shift) < 1.3 * norm(levels.hamiltonian)
+        return is_as_low or (other.size < 0.9 * period and other.penalty < own.penalty + _AS_GOOD)
+
+    limit = own.chi_squared + _AS_GOOD * excess(sweep, own.chi_squared)
+    return sorted((x for x in others if x.chi_squared < limit and matters(x)), key=lambda x: x.size)
 
 # %% ../../../nbs/tomography/dynamics/error_bars.ipynb #b05b7dd4
 _GAUGE_DRAWS = 12
@@ -100,7 +100,7 @@ def other_gauges(x: Array, gaps: Gaps, sigma: float, softness: float) -> list[tu
     axes = np.sqrt(d) / 2 * hermitian_basis(d)[1:].reshape(-1, d, d)
     turns = [CONTINUOUS.propagators(commutator(axis), np.array([sigma]))[0] for axis in axes]
     found = [(turn @ x @ turn.T, 1.0) for turn in turns]
-    widths = sigma / d * softness / np.hypot(np.abs(gaps.gaps), softness)
+    widths = sigma * softness / np.hypot(np.sqrt(d) * np.abs(gaps.gaps), d * softness)
     for s in rng.standard_normal((_GAUGE_DRAWS, *x.shape)):
         s[0] = 0
         found.append((similar(x, gaps.back(widths * gaps.into(s))), 1 / _GAUGE_DRAWS))
@@ -108,7 +108,7 @@ def other_gauges(x: Array, gaps: Gaps, sigma: float, softness: float) -> list[tu
 
 # %% ../../../nbs/tomography/dynamics/error_bars.ipynb #fc280afa
 _LEAST_SPAM, _LEAST_DECAY = 0.005, 0.01  # the second is over the whole sweep
-_MOST_RIVALS, _BIAS_DRAWS = 16, 12
+_BIAS_DRAWS = 12
 _TINY = 1e-3  # times a draw, so that only the first order shows
 _PULLED = 0.5  # of the variance
 
@@ -121,20 +121,19 @@ class Analysis:
         self.test, self.ratio, self.faulty = fit_test(fit, is_counted)
         self.failed = self.test.p_value is not None and self.test.p_value < REJECTION_LEVEL
         self.scale = float(np.sqrt(self.ratio)) if self.failed or not is_counted else 1.0
-        self.rivals = rivals(fit)
         ideal = self.sweep.states[1:], self.sweep.effects[:, 1:]
         errors = fit.device.states - self.sweep.states, fit.device.effects - self.sweep.effects
         self.spam_error = max(norm(e) / norm(own) for e, own in zip(errors, ideal, strict=True))
-        self.sigma = max(self.spam_error, _LEAST_SPAM)
+        self.sigma = max(self.spam_error / 2, _LEAST_SPAM)
         decay = max(self.evolution.decay(fit.device.x), _LEAST_DECAY / self.sweep.steps[-1])
         self.softness = decay / self.sigma
         self.unbiased = unbiased_device(fit) if is_counted else fit.device
         self.gaps = Gaps(self.evolution, self.evolution.levels(self.unbiased.x))
-
-    @cached_property
-    def device(self) -> Device:
-        """The estimate, in the gauge that the statistics refer to."""
-        return transform(self.unbiased, secular(self.evolution, self.unbiased.x, self.softness))
+        # The estimate, in the gauge that the statistics refer to.
+        self.device = transform(
+            self.unbiased, secular(self.evolution, self.unbiased.x, self.softness)
+        )
+        self.rivals = rivals(fit, self.device)
 
     def _path(self, change: Array) -> Path:
         """The estimate along a change of the last rows of x."""
@@ -169,10 +168,10 @@ class Analysis:
         variance *= self.scale**2
         if self.failed:
             variance = np.maximum(variance, squares(leave_one_out(fit)))
-        for shift, level in self.rivals[:_MOST_RIVALS]:
-            rival = statistic(self.evolution.shifted(self.device.x, shift * level))
+        for other in self.rivals:
+            rival = statistic(self.evolution.shifted(self.device.x, other.shift))
             variance = np.maximum(variance, (rival - value) ** 2 / 3)
-        gauges = other_gauges(self.device.x, self.gaps, self.sigma / 2, self.softness)
+        gauges = other_gauges(self.device.x, self.gaps, self.sigma, self.softness)
         systematic = np.sqrt(sum(weight * (statistic(own) - value) ** 2 for own, weight in gauges))
         entries = np.column_stack([value - bias, np.sqrt(variance), systematic]).tolist()
         return [Measured(v, stderr, systematic=s) for v, stderr, s in entries], pulled

@@ -111,7 +111,7 @@ class DynamicsFit(ABC):
 # %% ../../../nbs/tomography/dynamics/fit.ipynb #e17a0ad0
 def _quote(figure: Measured) -> str:
     if figure.stderr is None:
-        return f"at least {figure.value:.3g}"
+        return f"at {'most' if figure.note == _AT_MOST else 'least'} {figure.value:.3g}"
     matters = (figure.systematic or 0) > figure.stderr
     return quote(figure) + (f", systematic {figure.systematic:.2g}" if matters else "")
 
@@ -172,6 +172,10 @@ class RepeatedGateFit(DynamicsFit):
     estimate: Channel
     target: Channel
     column: ClassVar[str] = DEPTH
+
+    @cached_property
+    def _table(self) -> Table:
+        return Table(self.counts, DEPTH, self.states, self.effects, self._target.transfer)
 
     @cached_property
     def _target(self) -> Target:
@@ -262,6 +266,11 @@ def _gate_doubts(fit: RepeatedGateFit) -> Iterator[Finding]:
     (_, decay, *_), pulled = fit._measured
     yield from findings.data_findings(fit._analysis, fit._table)
     yield from findings.no_growth(fit._table, decay, fit.rotations)
+    if findings.is_over(decay, gap := int(fit._table.steps[1] - fit._table.steps[0])):
+        text = (
+            "The signal is gone by the second depth, so the figures are rough. Add smaller depths."
+        )
+        yield Finding("setting", "too deep", gap, None, 0.0, text)
     names = named_axes(fit._target.subsystems)[0]
     kept = [0, *(2 + names.index(name) for name in fit.rotations)]
     yield from _pull_findings(["the fidelity", *fit.rotations], pulled[kept])
@@ -288,13 +297,17 @@ def _diagnose_gate(fit: RepeatedGateFit) -> Diagnosis:
 
 # %% ../../../nbs/tomography/dynamics/fit.ipynb #d6ab5812
 _Z95 = 1.96
-_BOUND = "The decay is too slow to see over these delays, so the value is a lower bound."
+_AT_LEAST = "The decay is too slow to see over these delays, so the value is a lower bound."
+_AT_MOST = "The decay is over before the second delay, so the value is an upper bound."
+_MIXED = 0.2  # a systematic error of this share of a time draws a warning
 
 
-def _lifetime(rate: Measured) -> Measured:
+def _lifetime(rate: Measured, gap: float) -> Measured:
     value, error = rate.value, rate.stderr
+    if findings.is_over(rate, gap):
+        return Measured(gap / max(value * gap - np.log1p(3 * error * gap), 1), None, _AT_MOST)
     if value <= 2 * error:
-        return Measured(1 / (max(value, 0) + 2 * error), None, _BOUND)
+        return Measured(1 / (max(value, 0) + 2 * error), None, _AT_LEAST)
     low, high = (1 / end for end in reversed(rate.interval()))
     margins = Margins((high - low) / (2 * _Z95), shift=(high + low) / 2 - 1 / value)
     lopsided = margins if error > 0.1 * value else None
@@ -313,7 +326,7 @@ class LindbladFit(DynamicsFit):
         It is physical.
     t1, t2 : list of Measured
         For each qubit, from the dissipator alone: a ZZ coupling does not shorten `t2`. A time too
-        long to see is a lower bound, with `stderr` None.
+        long or too short for the delays is a bound, with `stderr` None and a `note`.
     hamiltonian_terms : dict of str to Measured
         The angular frequency ω of each term in H = Σ ωP/2. The usual ZZ shift is 2ω. The labels
         assume nearly ideal SPAM, and `systematic` is what that leaves open.
@@ -344,15 +357,19 @@ class LindbladFit(DynamicsFit):
         return self._analysis.measure(statistic)
 
     @property
+    def _times(self) -> list[Measured]:
+        rates = self._measured[0][1 : 1 + 2 * len(self.estimate.subsystems)]
+        return [_lifetime(rate, self._table.scale) for rate in rates]
+
+    @property
     def t1(self) -> list[Measured]:
         """The relaxation time of each qubit."""
-        return list(map(_lifetime, self._measured[0][1:][: len(self.estimate.subsystems)]))
+        return self._times[: len(self.estimate.subsystems)]
 
     @property
     def t2(self) -> list[Measured]:
         """The coherence time of each qubit."""
-        count = len(self.estimate.subsystems)
-        return list(map(_lifetime, self._measured[0][1 + count :][:count]))
+        return self._times[len(self.estimate.subsystems) :]
 
     @property
     def hamiltonian_terms(self) -> dict[str, Measured]:
@@ -409,6 +426,20 @@ def _lindblad_doubts(fit: LindbladFit) -> Iterator[Finding]:
     yield from findings.data_findings(fit._analysis, fit._table)
     yield from (still := list(findings.no_growth(fit._table, decay, frequencies)))
     yield from _pull_findings([*times, *frequencies], pulled[1:])
-    if not still and (bounds := [name for name, time in times.items() if time.stderr is None]):
-        text = f"{', '.join(bounds)}: {_BOUND[0].lower()}{_BOUND[1:]} Add longer delays."
-        yield Finding("setting", "only a bound", len(bounds), None, 0.0, text)
+    remedies = {
+        _AT_LEAST: "Add longer delays.",
+        _AT_MOST: "The frequencies of a coherence that is gone mean nothing. Add shorter delays.",
+    }
+    for note, remedy in list(remedies.items())[bool(still) :]:
+        if bounds := [name for name, time in times.items() if time.note == note]:
+            text = f"{', '.join(bounds)}: {note[0].lower()}{note[1:]} {remedy}"
+            yield Finding("setting", "only a bound", len(bounds), None, 0.0, text)
+    if mixed := [
+        n for n, x in times.items() if (x.systematic or 0) > max(_MIXED * x.value, x.stderr or 0)
+    ]:
+        text = (
+            f"{', '.join(mixed)}: the Hamiltonian mixes this decay with others, so small SPAM "
+            "errors hide how the rates are shared. The value leans towards their mean. See its "
+            ".systematic, or switch off the drive."
+        )
+        yield Finding("setting", "mixed rates", len(mixed), None, 0.0, text)

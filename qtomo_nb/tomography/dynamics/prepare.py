@@ -90,6 +90,7 @@ class Table:
     column: str
     states: Array
     effects: Array
+    target: Array | None = None
 
     @cached_property
     def rows(self) -> Counts:
@@ -150,7 +151,9 @@ class Table:
             sums / totals.clip(1e-9),
         )
         steps = self.steps / self.scale
-        return Sweep(evolution, steps, states, effects, self.effects.shape[1], means, totals)
+        return Sweep(
+            evolution, steps, states, effects, self.effects.shape[1], means, totals, self.target
+        )
 
     def expected(self, probabilities: Array) -> Array:
         """The mean of each value, from a table of the `Sweep`."""
