@@ -64,6 +64,8 @@ def _layout_note(summary: Summary) -> str:
     if convention := summary.get("convention"):
         return f" (in the {convention} convention)"
     trace = "at most 1" if summary.get("success") or summary.get("lossy") else "1"
+    if summary.get("sweep") == "delay":
+        return " (the Lindbladian's superoperator)"
     note = f" (Choi matrix: trace {trace}, output factor first)"
     return note if summary["kind"] == "channel" else ""
 

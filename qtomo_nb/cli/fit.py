@@ -8,123 +8,71 @@ __all__ = ['FIT', 'fit_command']
 # %% ../../nbs/cli/fit.ipynb #612ed6ed
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import suppress
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
-from .arguments import Command, Outcome, by_name, reading_options
+from .arguments import Command, Outcome
+from .fit_inputs import read_inputs
 from .fit_options import add_fit
 from .spelling import as_options
 from ..data.counts import Counts
-from ..data.matrices.operators import read_operators, read_readout
-from ..data.read_counts import read_counts, read_for
-from ..model.born.calibration_counts import prepares_basis_states
-from qtomo_nb.report.summary import (
-    Summary,
-    summarise_bootstrap,
-)
+from ..data.matrices.read_matrix import read_matrix
+from ..data.parts import DEPTH
+from ..report.series import SERIES_FILES, series_files, series_text, summarise_series
+from ..report.summary import Summary, summarise_bootstrap
 from ..report.text import as_text
-from qtomo_nb.report.write_report import (
-    FIT_FILES,
-    fit_files,
-    spare_inputs,
-    summarise_against,
-)
+from ..report.write_report import FIT_FILES, fit_files, spare_inputs, summarise_against
 from ..support.warnings_and_limits import collect_warnings
-from qtomo_nb.tomography.api import (
-    detector_tomography,
-    process_tomography,
-    state_tomography,
-)
-from ..tomography.fit import Fit
+from ..tomography.api import detector_tomography, process_tomography, state_tomography
+from ..tomography.dynamics.api import lindblad_tomography, repeated_gate_tomography
 from ..tomography.instruments import instrument_tomography
-from ..tomography.prepare import kind_of
+from ..tomography.prepare import kind_of, varying_sequences
 from ..tomography.saving.recipe import fit_bytes, with_warnings
+from ..tomography.series.fit_each import fit_each
 
 # %% ../../nbs/cli/fit.ipynb #ee683b15
-def _readout(path: str, states: Any, args: Namespace) -> Any:
-    try:
-        return read_readout([path])
-    except ValueError as not_a_matrix:
-        try:
-            counts = read_for(path, "detector", bit_order=args.bit_order)
-        except ValueError:
-            raise not_a_matrix from None
-    with suppress(ValueError):  # labels of the user's own
-        if prepares_basis_states(counts) and not _redefines(states, counts):
-            return counts
-    return detector_tomography(counts, states=states)
-
-
-def _redefines(states: Any, counts: Counts) -> bool:
-    tables = states if isinstance(states, list) else [states or {}]
-    return any(label in table for table in tables for label in counts.preparations or ())
-
-
-def _readouts(states: Any, args: Namespace) -> list[Any]:
-    paths = args.readout or []
-    one_each = isinstance(states, list) and len(states) == len(paths)
-    return [_readout(path, states[k] if one_each else states, args) for k, path in enumerate(paths)]
-
-# %% ../../nbs/cli/fit.ipynb #14c570f2
-def _runs(args: Namespace) -> tuple[Counts, Counts | None]:
-    """The counts of the experiment and of its reference."""
-    options = reading_options(args)
-    where, theirs = options.pop("where"), by_name(args.reference_where, "--reference-where")
-    if not args.reference:
-        if theirs:
-            raise ValueError("--reference-where picks rows of --reference, which was not given.")
-        return read_counts(args.counts, where=where, **options), None
-    reference = read_counts(args.reference, where=theirs, **options)
-    return read_counts(args.counts, where=where, **options), reference
-
-# %% ../../nbs/cli/fit.ipynb #f0a0e54d
-_MEASURED = {"measurements", "readout", "lossy", "incident"}
-_FITS: dict[str, tuple[Callable[..., Any], set[str]]] = {
-    "process": (process_tomography, _MEASURED | {"states", "reference", "ancilla", "dims"}),
-    "instrument": (instrument_tomography, _MEASURED | {"states", "reference"}),
-    "detector": (detector_tomography, {"states", "levels", "smoothing"}),
-    "state": (state_tomography, _MEASURED),
+_FITS: dict[str, Callable[..., Any]] = {
+    "process": process_tomography,
+    "instrument": instrument_tomography,
+    "detector": detector_tomography,
+    "state": state_tomography,
+    "repeated gate": repeated_gate_tomography,
+    "sweep of delays": lindblad_tomography,
 }
 
 
-def _fit(args: Namespace) -> Fit[Any]:
-    states = read_operators(args.states)
-    readout = _readouts(states, args)
-    counts, reference = _runs(args)
-    options = {
-        "states": states,
-        "measurements": read_operators(args.measurements),
-        "readout": readout[0] if len(readout) == 1 else readout or None,
-        "ancilla": args.ancilla or None,
-        "dims": args.dims and tuple(args.dims),
-        "lossy": args.lossy or None,
-        "incident": args.incident,
-        "levels": args.levels,
-        "smoothing": args.smoothing,
-        "reference": reference,
-    }
-    options = {name: value for name, value in options.items() if value is not None}
+def _kind(counts: Counts, args: Namespace) -> str:
+    if swept := [name for name in varying_sequences(counts) if name != args.by]:
+        return "repeated gate" if DEPTH in swept else "sweep of delays"
     kind = kind_of(counts)
-    if kind == "instrument" and len(counts.heralds or ()) == 1:  # such a herald says nothing
-        kind = "process"
     if args.ancilla and kind != "state":
         raise ValueError("--ancilla is for counts of a Choi state, which have no preparations.")
-    if kind == "state" and any(isinstance(part, Fit) for part in readout):
-        options.pop("states", None)  # they were the probes of the readout
-    tomography, accepted = _FITS["process" if args.ancilla else kind]
-    if unused := sorted(options.keys() - accepted):
-        raise ValueError(f"--{unused[0]} does not apply to these counts, which are of a {kind}.")
-    return tomography(
-        counts,
-        estimator=args.estimator,
-        rank=args.rank,
-        method=args.method,
-        allow_incomplete=args.allow_incomplete,
-        **options,
-    )
+    one_herald = kind == "instrument" and len(counts.heralds or ()) == 1  # which says nothing
+    return "process" if args.ancilla or one_herald else kind
 
-# %% ../../nbs/cli/fit.ipynb #cea8184e
+
+def _choose(counts: Counts, options: dict[str, Any], args: Namespace) -> Callable[..., Any]:
+    """The tomography function. A repeated gate's target joins the `options`."""
+    tomography = _FITS[kind := _kind(counts, args)]
+    accepted = set(signature(tomography).parameters)
+    given = {*options, *["bootstrap"] * bool(args.bootstrap and "estimator" not in accepted)}
+    if unused := sorted(given - accepted):
+        sweep = " To fit one depth or delay, pick it with --where." * ("estimator" not in accepted)
+        option = unused[0].replace("_", "-")
+        raise ValueError(
+            f"--{option} does not apply to these counts, which are of a {kind}.{sweep}"
+        )
+    if "target" in accepted:
+        if args.target is None:
+            raise ValueError(
+                "The counts have several depths. Name the repeated gate with --target."
+            )
+        is_file = Path(args.target).is_file()
+        options["target"] = read_matrix(args.target) if is_file else args.target
+    return tomography
+
+# %% ../../nbs/cli/fit.ipynb #14c570f2
 _SAVED = "fit.npz"
 
 
@@ -135,27 +83,42 @@ def _respell(diagnosis: Summary) -> None:
         line["text"] = as_options(line["text"])
 
 
-def fit_command(args: Namespace) -> Outcome:
-    """Fit the counts that `args` names."""
-    paths = [args.out / name for name in (*FIT_FILES, _SAVED)] if args.out else []
-    inputs = args.counts, args.reference, args.target, args.states, args.measurements
-    spare_inputs("--out", paths, [*inputs, *(args.readout or ())])
-    with collect_warnings(pass_on=True) as heard:  # those of reading the files, too
-        fit = _fit(args)
+def _one_fit(fit: Any, args: Namespace) -> Outcome:
     summary, target = summarise_against(fit, Path(args.counts).name, args.target)
     _respell(summary["diagnosis"])
     if args.bootstrap is not None:
-        summary["bootstrap"] = summarise_bootstrap(
-            fit, target, args.bootstrap, args.seed, args.jobs
-        )
+        resampling = args.bootstrap, args.seed, args.jobs
+        summary["bootstrap"] = summarise_bootstrap(fit, target, *resampling)
+    return Outcome(
+        summary,
+        lambda final: fit_files(args.out, fit, final, target) | {args.out / _SAVED: fit_bytes(fit)},
+    )
 
-    def files(final: Summary) -> dict[Path, str | bytes]:
-        saved = {args.out / _SAVED: fit_bytes(with_warnings(fit, heard))}
-        return fit_files(args.out, fit, final, target) | saved
 
-    return Outcome(summary, files)
+def fit_command(args: Namespace) -> Outcome:
+    """Fit the counts that `args` names."""
+    is_series = bool(args.by or args.qubits)
+    if is_series and args.bootstrap:
+        raise ValueError("--bootstrap is for one fit. Pick it with --where, in place of --by.")
+    names = SERIES_FILES if is_series else (*FIT_FILES, _SAVED)
+    inputs = args.counts, args.reference, args.target, args.states, args.measurements
+    outputs = [args.out / name for name in names] if args.out else []
+    spare_inputs("--out", outputs, [*inputs, *(args.readout or ())])
+    with collect_warnings(pass_on=True) as of_reading:
+        counts, options = read_inputs(args)
+    tomography = _choose(counts, options, args)
+    if not is_series:
+        return _one_fit(with_warnings(tomography(counts, **options), of_reading), args)
+    chosen = {} if args.qubits else {"tomography": tomography}  # a marginal may be of another kind
+    fits = fit_each(counts, by=args.by, qubits=args.qubits, n_jobs=args.jobs, **chosen, **options)
+    summary, plots = summarise_series(fits, Path(args.counts).name, args.target)
+    return Outcome(summary, lambda final: series_files(args.out, final, plots))
+
+
+def _as_text(summary: Summary) -> str:
+    return series_text(summary) if summary["kind"] == "series" else as_text(summary)
 
 
 FIT = Command(
-    "fit", "Estimate a channel, a detector or a state from counts.", add_fit, fit_command, as_text
+    "fit", "Estimate a channel, a detector or a state from counts.", add_fit, fit_command, _as_text
 )

@@ -54,10 +54,19 @@ def _add_experiment(parser: ArgumentParser) -> None:
     add("--allow-incomplete", action="store_true", help="accept a design with too few settings")
 
 # %% ../../nbs/cli/fit_options.ipynb #50933bc4
+def _group(text: str) -> tuple[int, ...]:
+    return tuple(map(at_least(0), text.split(",")))
+
+
 def add_fit(parser: ArgumentParser) -> None:
     """Add the options of `qtomo fit`."""
     add = parser.add_argument
-    add("counts", metavar="COUNTS", help="a CSV, TSV, xlsx or JSON file of counts")
+    add(
+        "counts",
+        metavar="COUNTS",
+        help="a CSV, TSV, xlsx, JSON or npz file of counts. With a column of depths it is fitted "
+        "as a repeated gate, and with one of delays as a Lindbladian",
+    )
     add(
         "--target",
         metavar="NAME_OR_FILE",
@@ -85,6 +94,15 @@ def add_fit(parser: ArgumentParser) -> None:
     )
     add_shared(parser)
     _add_experiment(parser)
+    add = parser.add_argument_group("a series of fits").add_argument
+    add("--by", metavar="COLUMN", help="fit each value of this column by itself, such as each day")
+    add(
+        "--qubits",
+        nargs="+",
+        type=_group,
+        metavar="I,J",
+        help="fit each of these groups of qubits by itself, as in --qubits 0,1 2,3",
+    )
     add = parser.add_argument_group("a photon counter").add_argument
     add("--levels", type=at_least(2), metavar="N", help="how many photon numbers to fit")
     add("--smoothing", type=auto_or(float), metavar="G", help="a penalty on steps (default: auto)")

@@ -13,7 +13,7 @@ import shlex
 # %% ../../nbs/cli/spelling.ipynb #6b1567fd
 _KEYWORDS = (
     "states|measurements|readout|value|sheet|decimal|encoding|bit_order|dims|ancilla|reference|"
-    "incident|lossy|where|window|estimator|rank|levels|smoothing"
+    "incident|lossy|where|window|estimator|rank|levels|smoothing|metric|by"
 )
 _SPELLINGS = {
     r" \(--[a-z][^()]*\)": "",  # some messages give both spellings
@@ -22,11 +22,12 @@ _SPELLINGS = {
     r"use Channel\(array\)": "leave out --convention",
     r"\bdims=\(d_in, d_out\)": "--dims D_IN D_OUT",
     r"\ballow_incomplete=True": "--allow-incomplete",
-    r"\b(ancilla|lossy)=True": r"--\1",
+    r"\b(ancilla|lossy|unital|causal)=True": r"--\1",
     r"\bbit_order='(\w+)'": r"--bit-order \1",
     r"\breadout=(\[\[\[[\d\s,\[\]]*\]\]\])": r"one --readout file for each matrix of \1",
     r"\breadout=(\[\[[\d\s,\[\]]*\]\])": r"--readout and a file that holds \1",
     r"\bcolumns=(?=[\s.,:;]|$)": "--column",
+    r"in dims, such as dims=\(\[3, 3\], \[3, 3\]\)": "as in --steps 3 3",
     r"\bmax_iter or a looser tol\b": "--max-iter or a looser --tol",
 }
 

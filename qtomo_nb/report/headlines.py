@@ -225,13 +225,12 @@ def fit_test(summary: Summary) -> Headline:
                 f"residual of {largest:.1f}σ, because making it physical has moved it."
             )
         return Headline(name, _p_value(p_value), remark)
-    remark += (
-        "The settings disagree by more than shot noise, and the error bars do not allow for that."
-    )
+    remark += "The settings disagree by more than shot noise, and the error bars "
+    remark += "were widened for that." if "sweep" in summary else "do not allow for that."
     findings = summary.get("diagnosis", {}).get("findings", ())
     remark += (
         " The findings say where."
-        if any(finding["kind"] == "setting" for finding in findings)
+        if any(finding["kind"] in ("setting", "drift") for finding in findings)
         else " Look for drift, a mislabelled setting, or imperfect preparations and measurements."
     )
     beside = f"(off by about {test['misfit']:.2g} in probability)" if test.get("misfit") else ""

@@ -16,10 +16,11 @@ from typing import Any
 
 from ..diagnosis.findings import plus_minus
 from ..quantum.objects.coercion import QuantumObject
-from .gallery import Plot, error_plots, estimate_plots, quality_plots, solver_plots
+from .gallery import Plot, plots_of
 from .summary import Summary
 from .verdict import gravest, no_findings, verdict_of
 from ..support.warnings_and_limits import ignore_warnings_of
+from ..tomography.dynamics.fit import DynamicsFit
 from ..tomography.fit import Fit
 
 # %% ../../nbs/report/html.ipynb #001c0e4c
@@ -113,22 +114,18 @@ def render(template: str, **values: Any) -> bytes:
     return page.encode(errors="replace")  # a file's name need not be valid Unicode
 
 
-def render_report(fit: Fit[Any], summary: Summary, target: QuantumObject | None = None) -> bytes:
+def render_report(
+    fit: Fit[Any] | DynamicsFit, summary: Summary, target: QuantumObject | None = None
+) -> bytes:
     """The HTML page of a fit and its summary."""
-    plots = {
-        "error": error_plots(fit, target),
-        "estimate": estimate_plots(fit),
-        "quality": quality_plots(fit),
-        "solver": solver_plots(fit),
-    }
     verdict = verdict_of(summary)
     return render(
-        "fit.html",
+        "dynamics.html" if "sweep" in summary else "fit.html",
         title=verdict.title,
         source=summary["data"]["source"],
         verdict=verdict,
         summary=summary,
         counts=fit.counts,
         diagnosis=verdict.diagnosis and _diagnosis(verdict.diagnosis),
-        plots={section: list(map(embed, own)) for section, own in plots.items()},
+        plots={section: list(map(embed, own)) for section, own in plots_of(fit, target).items()},
     )

@@ -52,7 +52,7 @@ def _block(*rows: tuple[str, str]) -> str:
 
 def as_text(summary: Summary) -> str:
     """The summary of a fit, or of a projection, as plain text."""
-    if "estimator" not in summary:
+    if "diagnosis" not in summary and "estimator" not in summary:
         return _block(*provenance(summary))
     verdict = verdict_of(summary)
     quoted = ("To quote", verdict.sentence), ("Saved matrix", verdict.caveat)

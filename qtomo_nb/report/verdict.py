@@ -9,6 +9,12 @@ __all__ = ['Verdict', 'verdict_of', 'gravest', 'no_findings']
 from dataclasses import dataclass
 
 from .details import Quantity, provenance, quantities
+from qtomo_nb.report.dynamics import (
+    dynamics_headlines,
+    dynamics_provenance,
+    dynamics_quantities,
+    dynamics_sentence,
+)
 from qtomo_nb.report.headlines import (
     TOMOGRAPHY,
     Headline,
@@ -36,8 +42,24 @@ class Verdict:
     diagnosis: Summary | None
 
 
+def _of_dynamics(summary: Summary) -> Verdict:
+    return Verdict(
+        "Repeated gate" if summary["sweep"] == "depth" else "Lindblad tomography",
+        list(dynamics_headlines(summary)),
+        dynamics_sentence(summary),
+        "",
+        fit_test(summary),
+        dynamics_quantities(summary),
+        dynamics_provenance(summary),
+        label_errors(summary),
+        summary["diagnosis"],
+    )
+
+
 def verdict_of(summary: Summary) -> Verdict:
     """The summary of a fit, in words."""
+    if "sweep" in summary:
+        return _of_dynamics(summary)
     counter = summary.get("counter")
     return Verdict(
         "Photon counter" if counter else f"{TOMOGRAPHY[summary['kind']]} tomography",

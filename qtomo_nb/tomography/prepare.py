@@ -126,6 +126,12 @@ def _check_pair(design: Design, reference: Design, linear: LinearInversion) -> N
         raise ValueError("reference= needs a complete design in both runs: add the settings.")
     if design.model.fixed != reference.model.fixed:
         raise ValueError("With lossy=True, both runs must state their shots, or neither.")
+    places = [run.source.apparatus.qubits for run in (design, reference)]
+    if all(places) and places[0] != places[1]:
+        warn(
+            f"The reference was run on the qubits {places[1]}, and the gate on {places[0]}, so its "
+            "errors are not the gate's SPAM errors. Run both on the same qubits."
+        )
     sizes = [
         [len(labels) for labels in label_columns(d.counts).values()] for d in (design, reference)
     ]
