@@ -19,6 +19,7 @@ from .. import __version__
 from .fit import FIT
 from .plan import PLAN
 from .project import PROJECT
+from .read import READ
 from .spelling import as_ascii, as_options
 from ..report.summary import Summary
 from ..report.text import text_row
@@ -27,7 +28,7 @@ from ..support.files import write_files
 from ..support.signals import INTERRUPTED, interruptible, unwinding_on_termination
 
 # %% ../../nbs/cli/entry.ipynb #b9737ade
-_COMMANDS = {command.name: command for command in (PLAN, FIT, PROJECT)}
+_COMMANDS = {command.name: command for command in (PLAN, READ, FIT, PROJECT)}
 
 
 class _Parser(ArgumentParser):

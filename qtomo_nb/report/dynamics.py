@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 from .. import __version__
+from ..data.parts import DELAY, DEPTH
 from .details import Quantity, describe_data, quoted
 from .headlines import Headline, doubt, fails_fit_test, headline
 from .number_format import systematic_part, with_error
@@ -28,15 +29,17 @@ def summarise_dynamics(fit: DynamicsFit, source: str, target_name: str) -> Summa
     """The data, the results and the tests of a fit to the file named `source`."""
     with collect_warnings():  # the test's note says why there is none
         test = fit.goodness_of_fit()
-    gate = isinstance(fit, RepeatedGateFit)
+    gate, parts = isinstance(fit, RepeatedGateFit), fit.counts.parts
+    column = DEPTH if gate else DELAY
+    assert parts is not None
     groups = ("rotations", "unamplified") if gate else ("hamiltonian_terms",)
     return {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "kind": type(fit.estimate).__name__.lower(),
-        "sweep": fit.column,
-        "steps": sorted(set(fit.table.steps.tolist())),
-        "unit": fit.table.unit,
+        "sweep": column,
+        "steps": sorted(set(parts.keys[column].tolist())),
+        "unit": parts.units.get(column, ""),
         "target": target_name if gate else None,
         "data": summarise_data(fit.counts, source),
         "converged": bool(fit.converged),

@@ -200,8 +200,8 @@ def plots_of(
             "quality": quality_plots(fit),
             "solver": solver_plots(fit),
         }
-    caption = f"The data and the fitted model, against the {fit.column}."
     gate = isinstance(fit, RepeatedGateFit)
+    caption = f"The data and the fitted model, against the {'depth' if gate else 'delay'}."
     return {
         "error": [Plot(partial(plot_depths, fit), caption)],
         "estimate": _channel_plots(fit.estimate, lossy=False) if gate else (),

@@ -20,7 +20,7 @@ from qtomo_nb.data.counts import (
     setting_totals,
     take_rows,
 )
-from ...data.labels import SEPARATORS
+from ...data.labels import LOST, outcome_digits
 from ..born.record import PROJECTORS, Record, rows_per_setting
 from ...quantum.objects.coercion import basis_labels
 from ...quantum.objects.validation import Subsystems
@@ -96,16 +96,11 @@ def pool_heralds(counts: Counts) -> Counts:
     return replace(take_rows(full, slice(None, None, heralds)), heralds=None, branches=None, **sums)
 
 # %% ../../../nbs/model/design/arrange.ipynb #d186f2de
-_LOST = -1  # in the place of a column
-_LOST_NAMES = "lost", "loss", "leaked", "leak", "leakage"
-
-
-def _bare(label: str) -> str:
-    return re.sub(f"[{re.escape(SEPARATORS)}]", "", label).lower()
+_NO_COLUMN = -1  # for an outcome that counts as lost
 
 
 def _is_leaked(label: str, outcomes: Sequence[str]) -> bool:
-    if (bare := _bare(label)) in _LOST_NAMES:
+    if (bare := outcome_digits(label)) == LOST:
         return True
     return bare.isdecimal() and bool(bare.strip("01")) and re.sub(".", "0", bare) in outcomes
 
@@ -115,10 +110,13 @@ def outcome_columns(
 ) -> list[int]:
     """The place in `outcomes` of each outcome of `counts`."""
     exact = {label: k for k, label in enumerate(outcomes)}
-    loose = {_bare(label): k for k, label in enumerate(outcomes)}
+    loose = {outcome_digits(label): k for k, label in enumerate(outcomes)}
     loose = loose if len(loose) == len(exact) else {}
-    found = {label: exact.get(label, loose.get(_bare(label), _LOST)) for label in counts.outcomes}
-    unknown = [label for label, column in found.items() if column == _LOST]
+    found = {
+        label: exact.get(label, loose.get(outcome_digits(label), _NO_COLUMN))
+        for label in counts.outcomes
+    }
+    unknown = [label for label, column in found.items() if column == _NO_COLUMN]
     if unknown and numbered and set(found) <= set(map(str, range(len(outcomes)))):
         return list(map(int, found))
     for label in unknown:
@@ -134,7 +132,9 @@ def outcome_columns(
 
 
 def detector_outcomes(counts: Counts, subsystems: Subsystems) -> tuple[str, ...]:
-    if set(subsystems) == {2} and set(map(_bare, counts.outcomes)) <= set(basis_labels(subsystems)):
+    if set(subsystems) == {2} and set(map(outcome_digits, counts.outcomes)) <= set(
+        basis_labels(subsystems)
+    ):
         return basis_labels(subsystems)
     if all(label.isdecimal() for label in counts.outcomes):
         return tuple(sorted(counts.outcomes, key=int))
@@ -145,7 +145,7 @@ def spread_outcomes(counts: Counts, outcomes: tuple[str, ...], columns: list[int
     """The counts with each outcome moved to its column. Leaked shots stay in `shots` alone."""
     if columns == list(range(len(outcomes))):
         return replace(counts, outcomes=outcomes)
-    kept = np.flatnonzero(np.not_equal(columns, _LOST))
+    kept = np.flatnonzero(np.not_equal(columns, _NO_COLUMN))
 
     def moved(table: Array) -> Array:
         result = np.zeros((len(table), len(outcomes)))
@@ -162,7 +162,7 @@ def spread_outcomes(counts: Counts, outcomes: tuple[str, ...], columns: list[int
         changes["time"] = np.where(
             np.isin(range(len(outcomes)), columns), moved(counts.time), longest
         )
-    if _LOST in columns and counts.shots is None and counts.scale.total is None:
+    if _NO_COLUMN in columns and counts.shots is None and counts.scale.total is None:
         if counts.intensities:
             changes["values"] /= setting_totals(counts)[:, None]
             changes["scale"] = replace(counts.scale, relative=True, total=1.0)
