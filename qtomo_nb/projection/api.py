@@ -152,10 +152,13 @@ class _Request:
         value = self.start.value
         shape = np.shape(value)
         first = value[0] if isinstance(value, tuple) else value
-        dims = constraint.d_in, constraint.d_out
-        if (1, *shape)[-3:] != constraint.shape or getattr(first, "dims", dims) != dims:
+        if isinstance(first, Channel | Lindbladian):
+            dims = first.dims if isinstance(first, Channel) else (first.dimension,) * 2
+        else:
+            dims = (shape[-1], 1) if isinstance(first, POVM) else (1, shape[-1])
+        if (1, *shape)[-3:] != constraint.shape or dims != (constraint.d_in, constraint.d_out):
             raise ValueError(
-                f"start must be the projection of an input of the same shape and dims, and is of "
+                "start must be the projection of an input of the same shape and dims, and is of "
                 f"{value!r}, of shape {shape}."
             )
         return self.start.optimum

@@ -74,11 +74,13 @@ def _beyond_first_order(point: Point, change: Array) -> Array:
 
 def warm_start(problem: DualProblem[Any], start: Optimum | None) -> Array | None:
     """A guess at the unknown from the optimum of a nearby input, or None if that is no help."""
-    if not (isinstance(start, DualOptimum) and problem.same_set(start.problem)):
+    if not (isinstance(start, DualOptimum) and problem.gains_from(start.problem)):
         return None
     if (point := start.reached) is None:
         near = norm(problem.stack - start.problem.stack) < norm(start.problem.stack) / 10
         return start.unknown if near else None
+    if point.values.min() > 0:  # nothing is clipped, and the usual first point is exact
+        return None
     change = problem.shifted_input(point) - point.matrix()
     if norm(change) > norm(point.values - point.kept) + norm(point.multiplier):
         return None

@@ -136,7 +136,7 @@ def _plainly(members: Any, model: Any) -> bool:
     return all(
         member.subsystems == model.subsystems
         if isinstance(member, type(model))
-        else isinstance(member, np.ndarray | list) and not library_of(member[0])
+        else isinstance(member, np.ndarray | list) and not any(map(library_of, member[:1]))
         for member in members
     )
 

@@ -116,7 +116,8 @@ class DualProblem(ABC, Generic[AnyPoint]):
         """How far a change in X upsets the equalities, where there is no slack to take it up."""
         return 0.0
 
-    def same_set(self, other: "DualProblem[Any]") -> bool:
+    def gains_from(self, other: "DualProblem[Any]") -> bool:
+        """Whether the other problem's solution can be a start for this one."""
         return type(self) is type(other) and self.constraint == other.constraint
 
     def visit(self, unknown: Array, smoothing: float, run: Run) -> AnyPoint:

@@ -305,12 +305,13 @@ def solve_weighted(
 ) -> Solution:
     """The projection in a metric, which need only be definite within the flat set."""
     run, problem = run or Run(), WeightedProblem(stack, conic, metric)
-    least, loosest = np.inf, LOOSEST * sqrt(problem.most) * (conic.trace or norm(stack))
+    least, size = np.inf, sqrt(problem.most) * (conic.trace or norm(stack))
+    finest, loosest = 1e-13 * size, LOOSEST * size
     for iterate in _iterates(problem):
         solution, rounding = problem.certify(*iterate)
         run.record(bound := float(solution.error_bound or 0))
         if bound < least:
-            best, least, goal = solution, bound, run.tol or min(4 * rounding, loosest)
+            best, least, goal = solution, bound, run.tol or np.clip(4 * rounding, finest, loosest)
         path = run.history[1:]
         stalled = len(path) > 5 and min(path[-5:]) > 0.98 * min(path[:-5])
         if least <= goal or stalled or not run.steps_left(MAX_STEPS):

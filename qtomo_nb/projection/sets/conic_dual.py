@@ -9,6 +9,7 @@ __all__ = ['ConicPoint', 'ConicProblem']
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod, sqrt
+from typing import Any
 
 import numpy as np
 
@@ -124,6 +125,11 @@ class ConicProblem(DualProblem[ConicPoint]):
         return ConicPoint(conic, unknown, values, conic.extend(vectors), free=free).shifted(
             smoothing
         )
+
+    def gains_from(self, other: DualProblem[Any]) -> bool:
+        """For a qubit, the first point on the unital set is exact, and no start can beat it."""
+        unital_qubit = self.constraint.dims == (2, 2) and len(self.constraint.conditions) == 2
+        return super().gains_from(other) and not unital_qubit
 
     def first_point(self, run: Run) -> ConicPoint:
         return self.visit(-self.constraint.violation(self.stack), 0.0, run)

@@ -15,7 +15,7 @@ import numpy as np
 
 from .base import Frozen, assemble, refuse_other_kinds
 from .channels import Channel, wrap_channel
-from .from_libraries import is_foreign_map, plain, read_foreign
+from .from_libraries import is_foreign_map, library_of, plain, read_foreign
 from qtomo_nb.quantum.objects.representations import (
     choi_from_superoperator,
     superoperator_from_choi,
@@ -72,9 +72,10 @@ def _read_generator(generator: Any) -> tuple[Array, Subsystems]:
 
 def _read_operators(hamiltonian: Any, jumps: Any) -> tuple[Array, Subsystems]:
     """The same, from a Hamiltonian, which may be None, and jump operators."""
-    if not np.iterable(jumps):
+    listed = list(jumps) if np.iterable(jumps) and not library_of(jumps) else [None]
+    if not all(library_of(jump) or np.ndim(jump) == 2 for jump in listed):
         raise ValueError("jumps must be a list of matrices, which may be empty.")
-    given = [*jumps] if hamiltonian is None else [hamiltonian, *jumps]
+    given = listed if hamiltonian is None else [hamiltonian, *listed]
     name = "The list of the hamiltonian and the jumps"
     operators = complex_array(plain(given), name, ndim=3, square=True)
     if hamiltonian is None:
