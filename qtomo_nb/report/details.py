@@ -30,8 +30,10 @@ _CORRECTED = {
 def quoted(figure: Summary) -> str:
     """A value with its errors, or with its interval where ± would mislead."""
     if interval := figure.get("interval"):
-        return f"{span(*interval)} (95%)" + systematic_part(figure["systematic"])
-    return with_error(figure["value"], figure["stderr"]) + systematic_part(figure["systematic"])
+        return f"{span(*interval)} (95%)" + systematic_part(figure["systematic"], figure["stderr"])
+    return with_error(figure["value"], figure["stderr"]) + systematic_part(
+        figure["systematic"], figure["stderr"]
+    )
 
 
 def _fidelities(summary: Summary) -> Iterator[Quantity]:
@@ -42,7 +44,7 @@ def _fidelities(summary: Summary) -> Iterator[Quantity]:
     if summary["kind"] == "channel" and dims[0] == dims[1] and not summary.get("success"):
         d = dims[0]
         average = with_error((d * linear + 1) / (d + 1), stderr and d * stderr / (d + 1))
-        shared = systematic_part(d * (fidelity.get("systematic") or 0) / (d + 1))
+        shared = systematic_part(d * (fidelity.get("systematic") or 0) / (d + 1), stderr)
         yield Quantity("Average gate fidelity", average + shared, _LINEAR)
 
 

@@ -45,12 +45,12 @@ def doubt(summary: Summary) -> str:
 
 def headline(name: str, value: float, figure: Summary, remark: str, doubted: str = "") -> Headline:
     """`value`, with the standard error and the systematic error that `figure` holds."""
-    if systematic := figure.get("systematic"):
+    if beside := systematic_part(figure.get("systematic"), figure["stderr"]).strip():
         remark += (
             " The systematic error is what the data leave open about state preparation and "
             "measurement (SPAM). More shots do not reduce it."
         )
-    quoted, beside = with_error(value, figure["stderr"]), systematic_part(systematic).strip()
+    quoted = with_error(value, figure["stderr"])
     return Headline(name, quoted, f"{remark} {doubted}".strip(), bool(doubted), beside)
 
 # %% ../../nbs/report/headlines.ipynb #14ddb809
@@ -166,7 +166,7 @@ def sentence(summary: Summary) -> str:
     if found.get("interval") and not found.get("normal"):  # then ± would cover too seldom
         value = f"{value.partition(' ')[0]} ({span(*found['interval'])})"
         meaning = "given as a 95% interval"
-    value += systematic_part(found.get("systematic"))
+    value += systematic_part(found.get("systematic"), found["stderr"])
     name = fidelity_name(summary, found["target"]) + "," * bool(summary.get("success"))
     return (
         f"{TOMOGRAPHY[summary['kind']]} tomography by linear inversion of "
@@ -229,7 +229,7 @@ def fit_test(summary: Summary) -> Headline:
     remark += "were widened for that." if "sweep" in summary else "do not allow for that."
     findings = summary.get("diagnosis", {}).get("findings", ())
     remark += (
-        " The findings say where."
+        f" The {'warnings' if 'sweep' in summary else 'findings'} say where."
         if any(finding["kind"] in ("setting", "drift") for finding in findings)
         else " Look for drift, a mislabelled setting, or imperfect preparations and measurements."
     )

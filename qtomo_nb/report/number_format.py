@@ -25,11 +25,11 @@ def span(low: float, high: float) -> str:
     return f"{low:z.{places}f} to {high:z.{places}f}"
 
 
-def systematic_part(systematic: float | None) -> str:
-    """What follows the error bar of a number that has a systematic error too."""
-    if not systematic:
+def systematic_part(systematic: float | None, stderr: float | None = None) -> str:
+    """What follows the error bar, unless the systematic error is below its last digit."""
+    if not systematic or not round(systematic, places := _places(stderr or systematic)):
         return ""
-    return f" (statistical) ± {systematic:.{_places(systematic)}f} (systematic)"
+    return f" (statistical) ± {systematic:.{places}f} (systematic)"
 
 
 def size(value: float) -> str:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from .details import Quantity, provenance, quantities
 from qtomo_nb.report.dynamics import (
+    dynamics_diagnosis,
     dynamics_headlines,
     dynamics_provenance,
     dynamics_quantities,
@@ -52,7 +53,7 @@ def _of_dynamics(summary: Summary) -> Verdict:
         dynamics_quantities(summary),
         dynamics_provenance(summary),
         label_errors(summary),
-        summary["diagnosis"],
+        dynamics_diagnosis(summary),
     )
 
 
@@ -88,4 +89,4 @@ def no_findings(diagnosis: Summary) -> str:
     """What to say if no fault of the device is listed."""
     if untested := diagnosis.get("untested"):
         return f"The device's faults were not tested. {untested}"
-    return "No fault stands out." * (not diagnosis["findings"])
+    return "No fault stands out." * (not (diagnosis["findings"] or diagnosis.get("shortened")))
