@@ -32,20 +32,20 @@ def _onto_simplex(table: Array) -> Array:
     return nearest
 
 
-def nearest_table(linear: Array, curvature: Array) -> tuple[Array, list[float], bool]:
-    """The physical table nearest to `linear` by `curvature`, its error bounds, and success."""
-    values = np.linalg.eigvalsh(curvature)
+def nearest_table(linear: Array, hessian: Array) -> tuple[Array, list[float], bool]:
+    """The physical table nearest to `linear` by `hessian`, its error bounds, and success."""
+    values = np.linalg.eigvalsh(hessian)
     least = max(values[0], EPSILON * values[-1])
     pull = np.sqrt(least * values[-1])
-    solve = pull * np.linalg.inv(curvature + pull * np.eye(len(curvature)))
-    table, debt, bounds = _onto_simplex(linear), np.zeros_like(linear), list[float]()
+    solve = pull * np.linalg.inv(hessian + pull * np.eye(len(hessian)))
+    table, dual, bounds = _onto_simplex(linear), np.zeros_like(linear), list[float]()
     while len(bounds) < _MAX_STEPS // _TEST_EVERY and (not bounds or bounds[-1] > _TOLERANCE):
         for _ in range(_TEST_EVERY):
-            free = linear + solve @ (table - debt - linear)
-            table = _onto_simplex(free + debt)
-            debt += free - table
-        slope = curvature @ (table - linear)
-        gap = inner(slope - slope.min(axis=1, keepdims=True), table)
+            free = linear + solve @ (table - dual - linear)
+            table = _onto_simplex(free + dual)
+            dual += free - table
+        gradient = hessian @ (table - linear)
+        gap = inner(gradient - gradient.min(axis=1, keepdims=True), table)
         bounds.append(float(np.sqrt(gap / least)))
     return table, bounds, bounds[-1] <= _TOLERANCE or gap <= _NEGLIGIBLE_GAP
 
@@ -109,8 +109,8 @@ def fit_no_click(means: Array, silent: Array, shots: Array) -> NoClickFit:
     def cost(logs: Array) -> tuple[float, Array]:  # in logarithms, so that both stay positive
         exponents = rows @ np.exp(logs)
         firing = -np.expm1(-exponents)
-        slope = (shots - fired / firing) @ rows * np.exp(logs)
-        return (silent @ exponents - fired @ np.log(firing)) / shots.sum(), slope / shots.sum()
+        gradient = (shots - fired / firing) @ rows * np.exp(logs)
+        return (silent @ exponents - fired @ np.log(firing)) / shots.sum(), gradient / shots.sum()
 
     start = np.log([0.01, 1 / np.median(means[means > 0])])
     options = {"ftol": 1e-15, "gtol": 1e-12}

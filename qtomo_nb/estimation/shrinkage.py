@@ -6,6 +6,8 @@
 __all__ = ['undo_repulsion', 'noise_fraction', 'renormalise', 'clean_spectrum', 'shrink']
 
 # %% ../../nbs/estimation/shrinkage.ipynb #cc4c575f
+from itertools import repeat
+
 import numpy as np
 
 from .eigenvectors import restore_trace_preservation, rotate_spikes
@@ -22,7 +24,7 @@ _BLUR = 0.7  # h over r. It is tuned: from 0.5 to 1, the error changes by about 
 _REACH = 4  # the width of the semicircle, over r
 
 
-def undo_repulsion(values: Array, variances: Array) -> Array:
+def undo_repulsion(values: Array, variances: Array, spare_top: bool = True) -> Array:
     """One block's rising eigenvalues, less twice the push that each has had from the others."""
     from scipy.optimize import isotonic_regression
 
@@ -32,8 +34,9 @@ def undo_repulsion(values: Array, variances: Array) -> Array:
     inverses = 2 * gaps / (squares + np.sqrt(squares * (squares - _BLUR**2)))  # 1/g, blurred
     inverses *= np.minimum(_REACH**2 / squares, 1)
     pushes = variances * (inverses @ variances) / (variances.mean() * radius)
-    half = max((values[-1] - values[:-1].mean()) / (2 * radius), 1)
-    pushes[-1] /= (half + np.sqrt(half**2 - 1)) ** 2  # θ/r, from λ = θ + r²/θ
+    if spare_top:
+        half = max((values[-1] - values[:-1].mean()) / (2 * radius), 1)
+        pushes[-1] /= (half + np.sqrt(half**2 - 1)) ** 2  # θ/r, from λ = θ + r²/θ
     ordered: Array = isotonic_regression(values - 2 * pushes).x
     return ordered
 
@@ -55,7 +58,7 @@ def renormalise(values: Array, shares: Array, trace: float) -> Array:
 def clean_spectrum(values: Array, variances: Array, trace: float) -> Array:
     """Eigenvalues without their noise: none negative, and `trace` in all. A row is a block."""
     radius = np.sqrt(variances.sum(axis=1, keepdims=True))
-    values = np.array(list(map(undo_repulsion, values, variances)))
+    values = np.array(list(map(undo_repulsion, values, variances, repeat(len(values) == 1))))
     fractions, ripple = noise_fraction(values, radius), np.maximum(-values[:, :1], 0)
     return renormalise(np.maximum(values - ripple * fractions, 0), radius**2 * fractions, trace)
 

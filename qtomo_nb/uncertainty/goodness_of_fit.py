@@ -142,7 +142,7 @@ def misfit_size(left: Array, statistic: float, mean: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Pearson:
-    """A law's values against a model with `missing` open parameters, near a physical fit."""
+    """Recorded values against a model with `missing` open parameters, near a physical fit."""
 
     solver: LeastSquares
     law: NoiseModel
