@@ -4,7 +4,7 @@
 `qtomo_nb/results/`, which `nbs/reference/coverage.ipynb` shows. Everything is seeded.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle, islice
 from typing import Any
 from unittest.mock import patch

@@ -46,9 +46,7 @@ def total_trace(stack: Array) -> float:
 
 # %% ../../nbs/estimation/linear_inversion.ipynb #1aaf37db
 @dataclass(frozen=True, eq=False)
-class LinearInversion:
-    """The linear estimate of a design. `choi_state` says that its state is a channel's."""
-
+class _Runs:
     design: Design
     reference: Design | None = None
     calibrations: tuple[Design, ...] = ()
@@ -90,6 +88,17 @@ class LinearInversion:
             return wrap_channel(stack[0], self.choi_state or (inputs, outputs))
         return wrap_state(stack[0], outputs)
 
+    def best_input(self, stack: Array) -> tuple[float, Array]:
+        """The greatest success of any input, and its gradient."""
+        values, vectors = np.linalg.eigh(self.constraint.marginal(stack) / self.constraint.level)
+        best = gram(vectors[:, -1:]) / self.constraint.level
+        return float(values[-1]), self.constraint.add(np.zeros_like(stack), best)
+
+    def scaled(self, stack: Array) -> Array:
+        return stack / self.best_input(stack)[0] if self.relative else stack
+
+# %% ../../nbs/estimation/linear_inversion.ipynb #fd8bd315
+class _Inverted(_Runs):
     def _readout(self, stacks: Sequence[Array]) -> list[Array]:
         return [
             stacks[part.run][list(part.order)] if isinstance(part, Calibrated) else part
@@ -108,15 +117,6 @@ class LinearInversion:
     def _invert(self, frequencies: Sequence[Array]) -> list[Array]:
         pairs = zip(self._solvers(frequencies), frequencies, strict=False)
         return [hermitian_part(solver.invert(own)) for solver, own in pairs]
-
-    def best_input(self, stack: Array) -> tuple[float, Array]:
-        """The greatest success of any input, and its gradient."""
-        values, vectors = np.linalg.eigh(self.constraint.marginal(stack) / self.constraint.level)
-        best = gram(vectors[:, -1:]) / self.constraint.level
-        return float(values[-1]), self.constraint.add(np.zeros_like(stack), best)
-
-    def scaled(self, stack: Array) -> Array:
-        return stack / self.best_input(stack)[0] if self.relative else stack
 
     @property
     def _frequencies(self) -> list[Array]:
@@ -147,6 +147,10 @@ class LinearInversion:
         """What an estimate predicts for the frequencies of the experiment."""
         seen = self._correction.undo(stack) if self._correction else stack
         return self.design.model.probabilities(seen / total_trace(seen) if self.relative else seen)
+
+# %% ../../nbs/estimation/linear_inversion.ipynb #1c12e59a
+class LinearInversion(_Inverted):
+    """The linear estimate of a design. `choi_state` says that its state is a channel's."""
 
     def predictions(self, physical: Array) -> list[Array]:
         """Probabilities for each run, to help where its own data are too few."""

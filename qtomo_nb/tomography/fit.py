@@ -20,7 +20,7 @@ from ..diagnosis.findings import Diagnosis
 from ..estimation.estimator import Estimate, Estimator
 from ..projection.result import Projection
 from ..quantum.metrics.fidelity import fidelity_weights
-from ..quantum.objects.coercion import as_stack
+from ..quantum.objects.coercion import QuantumObject, as_stack
 from ..support.files import StrPath
 from ..support.linalg import Array, Seed
 from ..support.spectrum import lean_least_eigenvalue
@@ -39,7 +39,7 @@ from ..uncertainty.monte_carlo import unbiased_statistic
 from ..uncertainty.statistic import Statistic
 
 # %% ../../nbs/tomography/fit.ipynb #3f9b4a6e
-Object = TypeVar("Object")
+Object = TypeVar("Object", bound=QuantumObject)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -256,7 +256,7 @@ class Fit(_Refits[Object]):
     """
 
     @cached_property
-    def projection(self) -> Projection[Any]:  # type: ignore[override]
+    def projection(self) -> Projection[Any]:
         """The projection of `linear`."""
         return self._estimator.project(None)
 

@@ -51,7 +51,7 @@ def _replicates(
 def _ends(centres: Array, scatter: Array, quantile: float) -> Array:
     """Minus the lower end, and the upper end, for each of `split_parts`."""
     parts = split_parts(centres)
-    return np.array([-parts.min(axis=1), parts.max(axis=1)]) + quantile * scatter
+    return np.asarray([-parts.min(axis=1), parts.max(axis=1)] + quantile * scatter)
 
 
 def _scatter(samples: Array) -> Array:

@@ -118,6 +118,7 @@ def _null_moments(
     return float(mean), float(variance)
 
 # %% ../../nbs/uncertainty/goodness_of_fit.ipynb #014614c4
+_ROUNDING = 1e-6  # of χ², for each degree of freedom
 _NO_FREEDOM = (
     "The design leaves no degrees of freedom: any counts would fit it exactly, so there is "
     "nothing to test. A test needs more settings than the answer does."
@@ -126,7 +127,7 @@ _NO_FREEDOM = (
 
 def standard_scale(statistic: float, mean: float, variance: float, dof: int) -> float:
     """The χ² of `dof` degrees of freedom that is as unusual as this statistic."""
-    if min(statistic, mean, variance) <= 0:  # nothing is left over, to rounding
+    if min(statistic - _ROUNDING * dof, mean, variance) <= 0:  # nothing is left over, to rounding
         return 0.0
     spread, standard = np.sqrt(variance) / (3 * mean), np.sqrt(2 / (9 * dof))
     deviations = (np.cbrt(statistic / mean) - 1 + spread**2) / spread
@@ -135,11 +136,11 @@ def standard_scale(statistic: float, mean: float, variance: float, dof: int) -> 
 
 def misfit_size(left: Array, statistic: float, mean: float) -> float:
     """The typical worst error in a row of `left`, less the share of shot noise."""
-    if statistic <= max(mean, 0):
+    if statistic <= max(mean, _ROUNDING):
         return 0.0
     return float(np.sqrt(np.mean(np.abs(left).max(axis=1) ** 2) * (1 - mean / statistic)))
 
-
+# %% ../../nbs/uncertainty/goodness_of_fit.ipynb #ca994797
 @dataclass(frozen=True, eq=False)
 class Pearson:
     """Recorded values against a model with `missing` open parameters, near a physical fit."""

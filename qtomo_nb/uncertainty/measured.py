@@ -19,8 +19,8 @@ import numpy as np
 from ..estimation.linear_inversion import LinearInversion, total_trace
 from ..model.design.design import Design
 from ..model.design.least_squares import LeastSquares
-from ..model.noise.noise_model import NoiseModel
-from ..support.linalg import Array, conjugate_gradients, inner, norm
+from ..model.noise.noise_model import DiagonalPlusRankOne
+from ..support.linalg import Array, inner, norm
 from ..support.warnings_and_limits import warn
 from .noisy_estimate import antithetic_samples, from_linear, rare_events
 from .statistic import plain
@@ -250,26 +250,6 @@ def _describe(found: Measured, spec: str, error_spec: str) -> str:
     return text + f"; {found.note}" * (found.stderr is None and bool(found.note))
 
 # %% ../../nbs/uncertainty/measured.ipynb #a35b52ad
-def _weighted_scores(
-    solver: LeastSquares, law: NoiseModel, gradient: Array, fitted: Array
-) -> Array:
-    """Scores of the same statistic, from least squares weighted by the inverse variances."""
-    model = solver.model
-    weights = law.pearson(fitted, model.possible)[0]
-
-    def normal(vector: Array) -> Array:
-        return model.tangent(model.adjoint(weights @ model.apply(vector)))
-
-    def precondition(vector: Array) -> Array:
-        return model.tangent(solver.solve(vector) if model.is_product else vector)
-
-    right = model.tangent(model.coordinates.to_vector(gradient))
-    found, done = conjugate_gradients(
-        normal, right, accuracy=1e-5 * norm(right), precondition=precondition
-    )
-    return weights @ model.apply(found) if done else solver.scores(gradient)
-
-
 def _run_errors(
     run: Design, solver: LeastSquares, gradient: Array, fitted: Array
 ) -> tuple[float, Margins]:
@@ -290,7 +270,10 @@ def _run_errors(
     choices = [margins(scores)]  # `stderr` may be a floor of one event, which is counted apart
     if law.unit.max() > 2 * law.unit.min():
         residuals = law.frequencies - solver.model.probabilities(solver.invert(law.frequencies))
-        weighted = _weighted_scores(solver, law, gradient, fitted)
+        weights = DiagonalPlusRankOne(law.pearson(fitted, solver.model.possible)[0].diagonal)
+        weighted = weights @ solver.model.apply(
+            solver.tangent_fit(scores / weights.diagonal, weights, 1e-6)
+        )
         choices.append(margins(weighted, shift=inner(weighted, residuals)))
     return stderr, min(choices, key=lambda one: sum(replace(one, shift=0).reach(_Z)))
 

@@ -128,7 +128,7 @@ def propagate_each(
 
     value = parts(noisy.estimate)
     found = _propagate(noisy, parts, value, samples, seed)
-    unknown = {"stderr": None, "note": UNDETERMINED, "margins": None}
+    unknown: dict[str, Any] = {"stderr": None, "note": UNDETERMINED, "margins": None}
     return [
         replace(found.entry(k), value=float(value[0, k]), **unknown) if open_ else found.entry(k)
         for k, open_ in enumerate(_undetermined(noisy, parts, value))

@@ -37,7 +37,7 @@ class _Weights(DiagonalPlusRankOne):
             return product
         return super().__matmul__(cells)
 
-
+# %% ../../nbs/uncertainty/weighted_residual.ipynb #77df3f1c
 class WeightedFit:
     """Fits with one set of weights. `step` is called now and then, for a progress bar."""
 

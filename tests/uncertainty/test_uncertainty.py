@@ -73,6 +73,14 @@ def test_a_design_without_degrees_of_freedom_says_so():
     assert (test.dof, test.p_value) == (0, None)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_lossy_fit_that_lost_nothing_passes(seed):
+    counts = qtomo.simulate_counts(
+        noisy(np.eye(2), 0), shots=500, seed=seed, preparations=4, lossy=True
+    )
+    assert qtomo.process_tomography(counts, lossy=True).goodness_of_fit().p_value > 0.5
+
+
 def test_data_without_any_scatter_pass():
     table = pd.DataFrame({"preparation": list("01+-rl"), "outcome": "0", "count": 50})
     with pytest.warns(match="lists only the outcome"):

@@ -270,7 +270,7 @@ def _first_ranks(linear: LinearInversion, space: Constraint, rank: int | str) ->
     lost = -(-space.d_in // outputs)  # enough for any loss
     return np.array([chosen] * seen + [lost] * (space.blocks - seen))
 
-
+# %% ../../../nbs/estimation/mle/low_rank.ipynb #dcdfc081
 @dataclass(frozen=True, eq=False)
 class LowRankMaximum:
     """A physical stack: at most `rank` Kraus operators a block, and a share of `white` noise."""
