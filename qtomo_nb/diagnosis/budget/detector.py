@@ -14,15 +14,15 @@ import numpy as np
 from .rotations import axis_label
 from ..error_budget import ErrorBudget
 from ..findings import Diagnosis
+from ..samples import Samples, z_score
 from ...quantum.objects.coercion import POVM
 from ...support.linalg import Array, dagger, norm
-from ...uncertainty.cloud import Cloud
 from ...uncertainty.measured import Measured
 
 # %% ../../../nbs/diagnosis/budget/detector.ipynb #575a32fa
-def _measured_axis(cloud: Cloud, reads_one: Array, qubit: int) -> Array:
-    """The figure m."""
-    d = cloud.centre.shape[-1]
+def _measured_axis(samples: Samples, reads_one: Array, qubit: int) -> Array:
+    """The statistic m."""
+    d = samples.centre.shape[-1]
     rest = d >> (qubit + 1)
 
     def parts(stacks: Array) -> Array:
@@ -32,11 +32,11 @@ def _measured_axis(cloud: Cloud, reads_one: Array, qubit: int) -> Array:
             [2 * own[:, 1, 0].real, 2 * own[:, 1, 0].imag, (own[:, 0, 0] - own[:, 1, 1]).real], 1
         )
 
-    return cloud.read(parts)
+    return samples.read(parts)
 
 
 def _tilt_lines(
-    ledger: ErrorBudget, axis: Array, qubit: int, qubits: int, price: float
+    budget: ErrorBudget, axis: Array, qubit: int, qubits: int, price: float
 ) -> tuple[dict[str, Measured], Array]:
     """Enter the tilts that stand out. Returns both angles, and the error that is explained."""
     x, y, z = axis.T
@@ -46,11 +46,11 @@ def _tilt_lines(
     angles, explained = {}, 0 * z
     for letter, part in (1, y), (2, -x):
         angle, error = tilt * part / sideways, gain * (part / sideways) ** 2
-        angles[label := axis_label((qubit, letter), qubits)] = ledger.cloud.measure(angle)
-        if ledger.stands_out(np.sign(part[0]) * part, error[0]):
+        angles[label := axis_label((qubit, letter), qubits)] = budget.samples.measure(angle)
+        if budget.stands_out(np.sign(part[0]) * part, error[0]):
             turn = f"{{}} ({np.degrees(angle[0]):.1f}°) about {'IXY'[letter]}"
             text = f"Qubit {qubit} is read along a tilted axis, as if first rotated by {turn}."
-            ledger.add(
+            budget.add(
                 "rotation",
                 label,
                 angle,
@@ -63,34 +63,41 @@ def _tilt_lines(
 
 # %% ../../../nbs/diagnosis/budget/detector.ipynb #aad91637
 def _crosstalk_lines(
-    ledger: ErrorBudget, wrong: Array, bits: Array, qubit: int, bit: int, price: float
+    budget: ErrorBudget, wrong: Array, bits: Array, qubit: int, bit: int, price: float
 ) -> Array:
     """`wrong` is the qubit's error for each true state. Returns the part that is explained."""
     explained, given = 0 * wrong[:, 0], bits[qubit] == bit
     for other in (other for other in range(len(bits)) if other != qubit):
         at_0, at_1 = (wrong[:, given & (bits[other] == b)].mean(axis=1) for b in (0, 1))
         sign = np.sign(at_1[0] - at_0[0])
-        if ledger.stands_out(excess := sign * (at_1 - at_0)):
+        if budget.stands_out(excess := sign * (at_1 - at_0)):
+            when = f"when qubit {other} is {int(sign > 0)}"
             text = (
                 f"Crosstalk: qubit {qubit} has {bit} read as {1 - bit} in a further {{}} of "
-                f"the shots when qubit {other} is {int(sign > 0)}. Calibrate the two jointly."
+                f"the shots {when}. Calibrate the two jointly."
             )
-            label = f"crosstalk from {other} on qubit {qubit}, {bit} read as {1 - bit}"
-            ledger.add("readout", label, excess, price * excess / 4, text)
+            label = f"crosstalk: qubit {qubit} reads {bit} as {1 - bit} {when}"
+            budget.add("readout", label, excess, price * excess / 4, text)
             explained += excess / 2
     return explained
 
 
-def _correlation_lines(ledger: ErrorBudget, assignment: Array, flipped: Array) -> None:
+def _correlation_lines(budget: ErrorBudget, assignment: Array, flipped: Array) -> None:
     wrong = np.einsum("mkj,qkj->qmj", assignment, flipped)
     for a, b in combinations(range(len(flipped)), 2):
         both = np.einsum("mkj,kj->mj", assignment, flipped[a] * flipped[b])
-        if ledger.stands_out(excess := np.mean(both - wrong[a] * wrong[b], axis=1)):
+        if budget.stands_out(excess := np.mean(both - wrong[a] * wrong[b], axis=1)):
             text = (
                 f"Crosstalk: qubits {a} and {b} are misread together in {{}} more of the shots "
                 "than chance would have it. Correct their readout jointly."
             )
-            ledger.add("readout", f"crosstalk between {a} and {b}", excess, 0 * excess, text)
+            budget.add(
+                "readout",
+                f"crosstalk: qubits {a} and {b} are misread together",
+                excess,
+                0 * excess,
+                text,
+            )
 
 # %% ../../../nbs/diagnosis/budget/detector.ipynb #223c017b
 _CAUSES = (
@@ -100,11 +107,11 @@ _CAUSES = (
 
 
 def _by_qubit(
-    ledger: ErrorBudget, states: Array, qubits: int
+    budget: ErrorBudget, states: Array, qubits: int
 ) -> tuple[dict[str, Measured], dict[str, Measured]]:
     """For a detector whose outcome k stands for the basis state `states[k]`: angles and errors."""
-    cloud, bits = ledger.cloud, np.indices((2,) * qubits).reshape(qubits, -1)
-    assignment = cloud.read(lambda stacks: np.einsum("mkjj->mkj", stacks).real)
+    samples, bits = budget.samples, np.indices((2,) * qubits).reshape(qubits, -1)
+    assignment = samples.read(lambda stacks: np.einsum("mkjj->mkj", stacks).real)
     flipped = bits[:, states, None] != bits[:, None, :]
     shared = flipped / np.maximum(flipped.sum(axis=0), 1)
     rotations: dict[str, Measured] = {}
@@ -112,60 +119,60 @@ def _by_qubit(
     for qubit in range(qubits):
         wrong, share = (np.einsum("mkj,kj->mj", assignment, x[qubit]) for x in (flipped, shared))
         price = float(np.clip(share[0].sum() / max(wrong[0].sum(), 1e-12), 1 / qubits, 1))
-        axis = _measured_axis(cloud, bits[qubit, states], qubit)
-        angles, tilted = _tilt_lines(ledger, axis, qubit, qubits, price)
+        axis = _measured_axis(samples, bits[qubit, states], qubit)
+        angles, tilted = _tilt_lines(budget, axis, qubit, qubits, price)
         rotations |= angles
         for bit in 0, 1:
             error, cost = (x[:, bits[qubit] == bit].mean(axis=1) for x in (wrong, share))
-            errors[label := f"qubit {qubit}, {bit} read as {1 - bit}"] = cloud.measure(error)
-            explained = tilted + _crosstalk_lines(ledger, wrong, bits, qubit, bit, price)
-            if ledger.stands_out(error - explained):
+            errors[label := f"qubit {qubit}, {bit} read as {1 - bit}"] = samples.measure(error)
+            explained = tilted + _crosstalk_lines(budget, wrong, bits, qubit, bit, price)
+            if budget.stands_out(error - explained):
                 text = (
                     f"Qubit {qubit} is read as {1 - bit} in {{}} of the shots in which it is {bit}."
                 )
-                ledger.add(
+                budget.add(
                     "readout",
                     label,
                     error,
                     (cost - price * explained) / 2,
                     f"{text} {_CAUSES[bit]}",
                 )
-    _correlation_lines(ledger, assignment, flipped)
+    _correlation_lines(budget, assignment, flipped)
     return rotations, errors
 
 # %% ../../../nbs/diagnosis/budget/detector.ipynb #f1ba3242
 def _by_outcome(
-    ledger: ErrorBudget, projectors: Array, labels: Sequence[str]
+    budget: ErrorBudget, projectors: Array, labels: Sequence[str]
 ) -> dict[str, Measured]:
-    cloud, d = ledger.cloud, projectors.shape[-1]
+    samples, d = budget.samples, projectors.shape[-1]
     owners, basis = np.linalg.eigh(np.tensordot(np.arange(len(labels)), projectors, 1))
     owners, states = owners.round().astype(int), np.arange(d)
-    own_rows = cloud.read(lambda stacks: (dagger(basis) @ stacks @ basis)[:, owners, states])
+    own_rows = samples.read(lambda stacks: (dagger(basis) @ stacks @ basis)[:, owners, states])
     joins = (own_rows - dagger(own_rows)) * (owners[:, None] != owners)
     right = np.einsum("mii->mi", own_rows).real
     contrast = max(2 * right[0].mean() - 1, 0.5)
     tilted = np.sum(np.abs(joins) ** 2, axis=2) / (4 * contrast)
     parts = np.ascontiguousarray(joins[:, *np.triu_indices(d, 1)]).view(float)
-    if is_tilted := np.abs(cloud.score(parts, tilted[0].mean())).max() > ledger.threshold:
+    if is_tilted := np.abs(z_score(samples, parts, tilted[0].mean())).max() > budget.threshold:
         angle = np.arctan2(parts @ parts[0] / norm(parts[0]), contrast)
         text = "The basis that is measured is tilted by about {}. A rotation before it undoes that."
-        ledger.add("rotation", "tilt", angle, tilted.mean(axis=1), text, " rad")
+        budget.add("rotation", "tilt", angle, tilted.mean(axis=1), text, " rad")
     errors = {}
     for k in np.unique(owners):
         error, cost = (
             x[:, owners == k].mean(axis=1) for x in (1 - right, 1 - right - tilted * is_tilted)
         )
-        errors[label := f"outcome {labels[k]!r} missed"] = cloud.measure(error)
-        if ledger.stands_out(cost):
+        errors[label := f"outcome {labels[k]!r} missed"] = samples.measure(error)
+        if budget.stands_out(cost):
             text = f"States that should give {labels[k]!r} are misread in {{}} of the shots."
-            ledger.add("readout", label, error, cost * np.mean(owners == k), text)
+            budget.add("readout", label, error, cost * np.mean(owners == k), text)
     return errors
 
 
 _NO_BITS = "The target does not read qubits in the Z basis, so errors are given by outcome."
 
 
-def diagnose_detector(cloud: Cloud, target: POVM) -> Diagnosis:
+def diagnose_detector(samples: Samples, target: POVM) -> Diagnosis:
     """The diagnosis of a detector against a projective measurement with the same labels."""
     projectors, qubits = target.effects, len(target.subsystems)
     d, diagonals = projectors.shape[-1], np.einsum("kii->ki", projectors).real
@@ -174,20 +181,18 @@ def diagnose_detector(cloud: Cloud, target: POVM) -> Diagnosis:
         and np.allclose(diagonals @ diagonals.T, np.eye(len(diagonals)))
         and len(diagonals) == d
     )
-    ledger = ErrorBudget(
-        cloud, cloud.threshold(5 * qubits**2 + 2 * qubits if has_bits else 2 * d * d)
-    )
+    budget = ErrorBudget(samples, 5 * qubits**2 + 2 * qubits if has_bits else 2 * d * d)
     rotations: dict[str, Measured] = {}
     if has_bits:
-        rotations, errors = _by_qubit(ledger, diagonals.argmax(axis=1), qubits)
+        rotations, errors = _by_qubit(budget, diagonals.argmax(axis=1), qubits)
     else:
-        errors = _by_outcome(ledger, projectors, target.labels)
-    fidelity = cloud.overlap(projectors / d)
-    ledger.close(1 - fidelity, "other errors", "Errors")
+        errors = _by_outcome(budget, projectors, target.labels)
+    fidelity = samples.overlap(projectors / d)
+    budget.close(1 - fidelity, "other errors", "Errors")
     return Diagnosis(
-        findings=ledger.findings,
-        budget=ledger.budget,
-        fidelity=cloud.measure(fidelity),
+        findings=budget.findings,
+        budget=budget.budget,
+        fidelity=samples.measure(fidelity),
         rotations=rotations,
         figures=errors,
         notes=[_NO_BITS] * (not has_bits),

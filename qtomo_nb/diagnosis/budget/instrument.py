@@ -10,9 +10,9 @@ import numpy as np
 
 from ..error_budget import ErrorBudget
 from ..findings import Diagnosis, Kind, quote
+from ..samples import Samples
 from ...quantum.objects.coercion import TYPED_PRECISION, Instrument, as_stack
 from ...support.linalg import Array, gram, norm, trace_output
-from ...uncertainty.cloud import Cloud
 
 # %% ../../../nbs/diagnosis/budget/instrument.ipynb #f88d9f45
 _WEAK = "The target is a weak measurement, which has no right reading. Its error is not split."
@@ -24,42 +24,45 @@ def _is_passive(ideal: Array, inputs: Array) -> bool:
     return norm(ideal - gram(projectors) / inputs.shape[-1]) < TYPED_PRECISION
 
 
-def diagnose_instrument(cloud: Cloud, target: Instrument, weights: Array) -> Diagnosis:
+def diagnose_instrument(samples: Samples, target: Instrument, weights: Array) -> Diagnosis:
     """The diagnosis against a target with the same labels, whose fidelity has these `weights`."""
     (d_in, d_out), ideal = target.dims, as_stack(target)
     inputs = d_in * trace_output(ideal, d_out, d_in)
     if norm(inputs @ inputs - inputs) > TYPED_PRECISION:
-        return Diagnosis(notes=[_WEAK])
+        return Diagnosis(notes=[_WEAK], untested=_WEAK)
     sent = np.kron(np.eye(d_out), inputs)
 
     def table(operators: Array) -> Array:
-        """A figure with a row for each kind of input, and a column for each outcome."""
-        return cloud.read(lambda stacks: np.einsum("kab,mjba->mkj", operators, stacks).real)
+        """A statistic with a row for each kind of input, and a column for each outcome."""
+        return samples.read(lambda stacks: np.einsum("kab,mjba->mkj", operators, stacks).real)
 
     read, left = table(sent), table(weights)
     is_passive = d_in == d_out and _is_passive(ideal, inputs)
-    ledger = ErrorBudget(cloud, cloud.threshold(2 * len(target) + 2))
+    budget = ErrorBudget(samples, 2 * len(target) + 2)
     for k in np.flatnonzero(np.einsum("kii->k", inputs).real > 0.5):
         name, share = repr(target.labels[k]), read[:, k].sum(axis=1)
         misread, spoilt = share - read[:, k, k], read[:, k, k] - left[:, k, k]
         subject = f"An input that should give {name}"
-        if ledger.stands_out(misread):
+        if budget.stands_out(misread):
             text = f"{subject} is misread in {{}} of the shots. Check the threshold."
-            ledger.add("readout", f"{name} misread", misread / share, misread, text)
-        if ledger.stands_out(spoilt):
+            budget.add("readout", f"{name} misread", misread / share, misread, text)
+        if budget.stands_out(spoilt):
             decays = is_passive and inputs[k, 0, 0].real < TYPED_PRECISION
             text = f"{subject} is read right but left in the wrong state in {{}} of the shots."
             text += " Look for decay during the measurement." * int(decays)
             kind: Kind = "relaxation" if decays else "readout"
-            ledger.add(kind, f"state after {name}", spoilt / share, spoilt, text)
+            budget.add(kind, f"state after {name}", spoilt / share, spoilt, text)
     fidelity = np.einsum("mkk->m", left)
-    ledger.close(1 - fidelity, "other errors", "Errors")
-    reads, leaves = cloud.measure(np.einsum("mkk->m", read)), cloud.measure(left.sum(axis=(1, 2)))
+    budget.close(1 - fidelity, "other errors", "Errors")
+    reads, leaves = (
+        samples.measure(np.einsum("mkk->m", read)),
+        samples.measure(left.sum(axis=(1, 2))),
+    )
     kept = "leaves the state alone" if is_passive else "leaves the right state"
     return Diagnosis(
-        findings=ledger.findings,
-        budget=ledger.budget,
-        fidelity=(both := cloud.measure(fidelity)),
+        findings=budget.findings,
+        budget=budget.budget,
+        fidelity=(both := samples.measure(fidelity)),
         description=(
             f"On inputs with a definite outcome, it reads right in {quote(reads, '%')} of the "
             f"shots, {kept} in {quote(leaves, '%')}, and does both in {quote(both, '%')}."

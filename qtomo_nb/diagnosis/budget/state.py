@@ -18,14 +18,15 @@ from qtomo_nb.diagnosis.budget.rotations import (
     best_local_rotations,
     best_single_rotation,
     read_slopes,
+    rotate_qubits,
     tangents,
 )
 from ..error_budget import ErrorBudget, name_axis
 from ..findings import Diagnosis, quote
+from ..samples import Samples, vector_score, z_score
 from ...quantum.objects.coercion import basis_labels
 from ...quantum.objects.validation import Subsystems
 from ...support.linalg import Array, norm
-from ...uncertainty.cloud import Cloud
 from ...uncertainty.measured import Measured
 
 # %% ../../../nbs/diagnosis/budget/state.ipynb #d26f1269
@@ -50,37 +51,37 @@ def _independent(ket: Array, axes: Sequence[Axis], angles: Array) -> list[Axis]:
 
 
 def _next_axis(
-    ledger: ErrorBudget, ket: Array, turned: LocalRotations, axes: list[Axis]
+    budget: ErrorBudget, ket: Array, turned: LocalRotations, axes: list[Axis]
 ) -> Axis | None:
     """The best of the `axes` after those of `turned`, if the data call for one more."""
-    cloud, used = ledger.cloud, len(turned.angles[0])
+    samples, used = budget.samples, len(turned.angles[0])
     slopes = tangents(ket, axes, np.pad(turned.angles[0], (0, len(axes) - used)))
     fresh = _beyond(slopes[used:], slopes[:used])
     lengths = np.linalg.norm(fresh, axis=1)
     if not (new := np.flatnonzero(lengths > _NEW_DIRECTION)).size:
         return None
     reached = np.array(
-        [best_single_rotation(cloud.centre[0], turned.ket, axes[used + k])[1] for k in new]
+        [best_single_rotation(samples.centre[0], turned.ket, axes[used + k])[1] for k in new]
     )
-    if reached.max() > turned.fidelity[0] + _LARGE_GAIN + 2 * cloud.noise / len(ket) ** 0.5:
+    if reached.max() > turned.fidelity[0] + _LARGE_GAIN + 2 * samples.noise / len(ket) ** 0.5:
         return axes[used + int(new[reached.round(6).argmax()])]
-    gradient = read_slopes(cloud, turned.ket, fresh[new] / lengths[new, None])[1]
-    scores = np.abs(cloud.score(gradient, gradient[0] ** 2 / 4))
+    gradient = read_slopes(samples, turned.ket, fresh[new] / lengths[new, None])[1]
+    scores = np.abs(z_score(samples, gradient, gradient[0] ** 2 / 4))
     first_best = np.argmax(scores > (1 - 1e-4) * scores.max())
-    return axes[used + int(new[first_best])] if scores.max() > ledger.threshold else None
+    return axes[used + int(new[first_best])] if scores.max() > budget.threshold else None
 
 
 def _half_turns(
-    cloud: Cloud, ket: Array, turned: LocalRotations, axes: list[Axis]
+    samples: Samples, ket: Array, turned: LocalRotations, axes: list[Axis]
 ) -> list[tuple[Axis, float]]:
     """Further axes and their angles, if several large turns help where no single one does."""
     used = turned.angles.shape[1]
-    enough = turned.fidelity[0] + _LARGE_GAIN + cloud.noise
+    enough = turned.fidelity[0] + _LARGE_GAIN + samples.noise
     only_z = axes[:used] + [axis for axis in axes[used:] if axis[1] == 3]
     for group in (only_z, axes) if enough < 1 else ():
         group = _independent(ket, group, turned.angles[0])
         found = best_local_rotations(
-            cloud, ket, group, np.pad(turned.angles[0], (0, len(group) - used))
+            samples, ket, group, np.pad(turned.angles[0], (0, len(group) - used))
         )
         if found.fidelity[0] > enough:
             pairs = zip(group[used:], found.angles[0, used:], strict=True)
@@ -88,29 +89,32 @@ def _half_turns(
     return []
 
 
-def _twins(ket: Array, axes: list[Axis]) -> dict[Axis, list[Axis]]:
-    """For each axis that moves the state, the later ones that do just the same."""
+def _twins(ket: Array, axes: list[Axis]) -> dict[Axis, dict[Axis, float]]:
+    """For each axis that moves the state, the later ones that do the same, and with which sign."""
     slopes = tangents(ket, axes, np.zeros(len(axes)))
     lengths = np.linalg.norm(slopes, axis=1)
-    alike = np.abs((slopes.conj() @ slopes.T).real) > 0.999 * np.outer(lengths, lengths)
-    alike &= lengths > _NEW_DIRECTION
+    products = (slopes.conj() @ slopes.T).real
+    alike = (np.abs(products) > 0.999 * np.outer(lengths, lengths)) & (lengths > _NEW_DIRECTION)
     firsts = (k for k in range(len(axes)) if alike[k, k] and alike[k].argmax() == k)
-    return {axes[k]: [axes[j] for j in np.flatnonzero(alike[k])[1:]] for k in firsts}
+    return {
+        axes[k]: {axes[j]: products[k, j] / products[j, j] for j in np.flatnonzero(alike[k])[1:]}
+        for k in firsts
+    }
 
 
-def _local_lines(ledger: ErrorBudget, ket: Array, qubits: int) -> tuple[list[Axis], LocalRotations]:
+def _local_lines(budget: ErrorBudget, ket: Array, qubits: int) -> tuple[list[Axis], LocalRotations]:
     """Enter the turns that stand out. Returns all axes, with those first, and the turned target."""
     twins = _twins(ket, [(qubit, letter) for letter in (3, 1, 2) for qubit in range(qubits)])
-    cloud, axes, chosen = ledger.cloud, list(twins), list[Axis]()
-    turned = start = best_local_rotations(cloud, ket, [])
+    samples, axes, chosen = budget.samples, list(twins), list[Axis]()
+    turned = start = best_local_rotations(samples, ket, [])
     while True:
-        axis = _next_axis(ledger, ket, turned, axes)
-        if not (added := dict([(axis, 0.0)] if axis else _half_turns(cloud, ket, turned, axes))):
+        axis = _next_axis(budget, ket, turned, axes)
+        if not (added := dict([(axis, 0.0)] if axis else _half_turns(samples, ket, turned, axes))):
             break
         chosen += added
         axes = list(dict.fromkeys(chosen + axes))
         turned = best_local_rotations(
-            cloud, ket, chosen, np.array([*turned.angles[0], *added.values()])
+            samples, ket, chosen, np.array([*turned.angles[0], *added.values()])
         )
     squares = turned.angles**2 + 1e-18
     shares = (
@@ -119,21 +123,27 @@ def _local_lines(ledger: ErrorBudget, ket: Array, qubits: int) -> tuple[list[Axi
     turned_qubits = [qubit for qubit, _ in chosen]
     for k, (angle, cost) in enumerate(zip(turned.angles.T, shares.T, strict=True)):
         label, turn = axis_label(axes[k], qubits), f"{{}} ({np.degrees(angle[0]):.1f}°)"
-        text = f"The state is rotated by {turn} about {name_axis(label)}. Turn that qubit back"
-        text += ", about all its axes at once." if turned_qubits.count(axes[k][0]) > 1 else "."
-        if others := [axis_label(twin, qubits) for twin in twins[axes[k]]]:
-            text += f" On this state a turn about {' or '.join(others)} looks the same."
-        found = ledger.stands_out(np.sign(angle[0]) * angle, cost[0])
-        ledger.add("rotation", label, angle, cost, text, " rad", found)
+        text = f"The state is rotated by {turn} about {name_axis(label)}."
+        if turned_qubits.count(axes[k][0]) > 1:
+            text += " Rotate that qubit back, about all its axes at once."
+        else:
+            text += f" Undo it with r{label.lower()}({-angle[0]:.4f})."
+        if others := [
+            f"{ratio * angle[0]:+.3f} rad about {axis_label(twin, qubits)}"
+            for twin, ratio in twins[axes[k]].items()
+        ]:
+            text += f" On this state a rotation by {' or '.join(others)} looks the same."
+        found = budget.stands_out(np.sign(angle[0]) * angle, cost[0])
+        budget.add("rotation", label, angle, cost, text, " rad", found)
     return axes, turned
 
 # %% ../../../nbs/diagnosis/budget/state.ipynb #4cf6fd5a
 _LEAST_GAP = 0.25  # a state with less is mostly noise, and its top eigenvector means little
 
 
-def _ceiling(cloud: Cloud, ket: Array) -> tuple[Array, Array]:
-    """The figures λ and r."""
-    images = cloud.read(lambda stacks: stacks[:, 0] @ ket)
+def _ceiling(samples: Samples, ket: Array) -> tuple[Array, Array]:
+    """The statistics λ and r."""
+    images = samples.read(lambda stacks: stacks[:, 0] @ ket)
     fidelity = (images @ ket.conj()).real
     rest = images - np.outer(fidelity, ket)
     gap = max(fidelity[0] - (1 - fidelity[0]) / (len(ket) - 1), _LEAST_GAP)
@@ -145,7 +155,9 @@ _MIXED = (
     "The state is mixed, as much as if white noise had replaced it with probability {}. No "
     "rotation removes that: look for dephasing, background counts or readout errors."
 )
-_NO_TARGET = "With no target, the fidelity is that to the nearest pure state."
+_NO_TARGET = (
+    "With no target, the fidelity is that to the nearest pure state, and rotations are not tested."
+)
 _NO_QUBITS = "Local rotations and Z phases need qubits, so the coherent error is given as a whole."
 
 
@@ -161,74 +173,86 @@ def describe_ket(ket: Array, subsystems: Subsystems) -> str:
     ]
     return " + ".join(terms) + " + …" * (len(large) > _LISTED)
 
-
-def _z_figures(cloud: Cloud, ket: Array, qubits: int) -> tuple[list[Measured], Measured, list[str]]:
-    axes = _independent(ket, [(qubit, 3) for qubit in range(qubits)], np.zeros(0))
-    turned = best_local_rotations(cloud, ket, axes)
-    phases = np.zeros((len(turned.angles), qubits))
-    phases[:, [qubit for qubit, _ in axes]] = turned.angles
-    note = (
-        "A Z phase that this state cannot show, or not apart from an earlier qubit's, is set to 0."
-    )
-    return (
-        list(map(cloud.measure, phases.T)),
-        cloud.measure(turned.fidelity),
-        [note] * (len(axes) < qubits),
-    )
+# %% ../../../nbs/diagnosis/budget/state.ipynb #30e0e27d
+_HIDDEN_PHASE = (
+    "A Z phase that this state cannot show, or not apart from another angle, is set to 0."
+)
 
 
-def diagnose_state(cloud: Cloud, target: Array | None, subsystems: Subsystems) -> Diagnosis:
-    """The diagnosis of a state of trace 1, against a ket or else the nearest one."""
-    values, vectors = np.linalg.eigh(cloud.centre[0])
-    d, top = len(values), vectors[:, -1]
-    qubits = len(subsystems) if set(subsystems) == {2} else 0
-    ledger, story = ErrorBudget(cloud, cloud.threshold(6 * qubits + 4)), ""
-    found = Diagnosis(notes=[_NO_TARGET] if target is None else [_NO_QUBITS] * (not qubits))
-    best = fidelity = _ceiling(cloud, top)[0]
-    if target is not None:
-        fidelity = best_local_rotations(cloud, target, []).fidelity
-        every, turned = _local_lines(ledger, target, qubits)
-        axes = _independent(target, every, turned.angles[0])
-        angles = np.pad(turned.angles[0], (0, len(axes) - turned.angles.shape[1]))
-        near, rest = _ceiling(cloud, turned.ket)
-        far = values[-1] - turned.fidelity[0] > _LARGE_GAIN + cloud.noise
-        if (
-            far
-            or cloud.length_score(_beyond(rest, tangents(target, axes, angles))) > ledger.threshold
-        ):
-            cost = best - turned.fidelity
-            angle = 2 * np.arcsin(np.sqrt(np.clip(cost / max(best[0], _LEAST_GAP), 0, 1)))
-            angle += far * (angle[0] - cloud.value(angle))  # near half a turn it is not smooth
-            text = "The state is turned away from its target by {}"
-            text += " in a way that turns of single qubits do not undo" * (qubits > 1)
-            label, advice = "joint" if qubits > 1 else "whole", "Check its amplitudes and phases."
-            ledger.add("rotation", label, angle, cost, f"{text}. {advice}", " rad")
-        else:
-            best = near
-        ledger.close(best - fidelity, "other rotations", "Rotations")
-        found = replace(found, fidelity_after_unitary=cloud.measure(best))
-        if qubits:
-            phases, after_z, notes = _z_figures(cloud, target, qubits)
-            measured = map(
-                cloud.measure, best_local_rotations(cloud, target, axes, angles).angles.T
-            )
-            rotations = dict(
-                zip((axis_label(axis, qubits) for axis in axes), measured, strict=True)
-            )
-            found = replace(
-                found, rotations=rotations, z_phases=phases, fidelity_after_z=after_z, notes=notes
-            )
-    if target is None or (ledger.findings and best[0] - fidelity[0] > _LARGE_GAIN):
-        story = f"The nearest pure state is {describe_ket(top, subsystems)}."
-        story += f" The fidelity to it is {quote(cloud.measure(best))}."
-    if ledger.stands_out(1 - best):
-        ledger.add("depolarising", "mixedness", (1 - best) * d / (d - 1), 1 - best, _MIXED)
-    ledger.close(1 - best, "other noise", "Random errors")
+def _at_least(corrected: Measured, plain: Measured) -> Measured:
+    return corrected if corrected.value > plain.value else plain
+
+
+def _with_angles(
+    found: Diagnosis, samples: Samples, ket: Array, axes: list[Axis], named: Array, qubits: int
+) -> Diagnosis:
+    """Add the angles about all `axes`, of which the first are `named` already."""
+    start = np.pad(named[0], (0, len(axes) - named.shape[1]))
+    angles = best_local_rotations(samples, ket, axes, start).angles
+    angles[:, : named.shape[1]] = named
+    measured = dict(zip(axes, map(samples.measure, angles.T), strict=True))
+    z = [(qubit, 3) for qubit in range(qubits)]
+    phases = [measured.get(axis, samples.measure(np.zeros(len(named)))) for axis in z]
+    corrected = rotate_qubits(ket, z, np.array([phase.value for phase in phases]))
+    assert found.fidelity is not None and found.fidelity_after_unitary is not None
+    after_z = _at_least(samples.measure(_fidelity(samples, corrected)), found.fidelity)
     return replace(
         found,
-        findings=ledger.findings,
-        budget=ledger.budget,
-        fidelity=cloud.measure(fidelity),
-        description=story,
-        figures={"purity": cloud.measure(cloud.squared_norm())},
+        rotations={axis_label(axis, qubits): angle for axis, angle in measured.items()},
+        z_phases=phases,
+        fidelity_after_z=after_z,
+        fidelity_after_unitary=_at_least(found.fidelity_after_unitary, after_z),
+        notes=[_HIDDEN_PHASE] * any(axis not in measured for axis in z),
+    )
+
+
+def _fidelity(samples: Samples, ket: Array) -> Array:
+    return samples.overlap(np.outer(ket, ket.conj()))
+
+
+def _joint_line(budget: ErrorBudget, best: Array, local: Array, far: bool, qubits: int) -> None:
+    """Enter the rotation that takes the fidelity from `local` to `best`."""
+    angle = 2 * np.arcsin(np.sqrt(np.clip((best - local) / max(best[0], _LEAST_GAP), 0, 1)))
+    angle += far * (angle[0] - budget.samples.value(angle))  # near half a turn it is not smooth
+    text = "The state is rotated away from its target by {}"
+    text += " in a way that rotations of single qubits do not undo" * (qubits > 1)
+    label, advice = "joint" if qubits > 1 else "whole", "Check its amplitudes and phases."
+    budget.add("rotation", label, angle, best - local, f"{text}. {advice}", " rad")
+
+# %% ../../../nbs/diagnosis/budget/state.ipynb #a6e75e28
+def diagnose_state(samples: Samples, target: Array | None, subsystems: Subsystems) -> Diagnosis:
+    """The diagnosis of a state of trace 1, against a ket or else the nearest one."""
+    values, vectors = np.linalg.eigh(samples.centre[0])
+    d, top = len(values), vectors[:, -1]
+    qubits = len(subsystems) if set(subsystems) == {2} else 0
+    budget, story = ErrorBudget(samples, 6 * qubits + 4), ""
+    best = _ceiling(samples, top)[0]
+    fidelity = best if target is None else _fidelity(samples, target)
+    notes = [_NO_TARGET] if target is None else [_NO_QUBITS] * (not qubits)
+    found = Diagnosis(fidelity=(plain := samples.measure(fidelity)), notes=notes)
+    if target is not None:
+        every, turned = _local_lines(budget, target, qubits)
+        axes = _independent(target, every, turned.angles[0])
+        angles = np.pad(turned.angles[0], (0, len(axes) - turned.angles.shape[1]))
+        near, rest = _ceiling(samples, turned.ket)
+        far = values[-1] - turned.fidelity[0] > _LARGE_GAIN + samples.noise
+        joint = vector_score(samples, _beyond(rest, tangents(target, axes, angles)))
+        if far or joint > budget.threshold:
+            _joint_line(budget, best, turned.fidelity, far, qubits)
+        else:
+            best = near
+        budget.close(best - fidelity, "other rotations", "Rotations")
+        found = replace(found, fidelity_after_unitary=_at_least(samples.measure(best), plain))
+        found = (
+            _with_angles(found, samples, target, axes, turned.angles, qubits) if qubits else found
+        )
+    if target is None or (budget.findings and best[0] - fidelity[0] > _LARGE_GAIN):
+        story = f"The nearest pure state is {describe_ket(top, subsystems)}."
+        story += f" The fidelity to it is {quote(samples.measure(best))}."
+    if budget.stands_out(1 - best):
+        budget.add("depolarising", "mixedness", (1 - best) * d / (d - 1), 1 - best, _MIXED)
+    budget.close(1 - best, "other noise", "Random errors")
+    purity = {"purity": samples.measure(samples.squared_norm())}
+    return replace(
+        found, findings=budget.findings, budget=budget.budget, description=story, figures=purity
     )

@@ -12,9 +12,9 @@ import numpy as np
 
 from .label_errors import LabelError, LabelErrors, explain
 from ..findings import Finding
+from ..samples import Samples
 from ...estimation.linear_inversion import LinearInversion
 from ...support.linalg import Array, inner, norm
-from ...uncertainty.cloud import Cloud
 
 # %% ../../../nbs/diagnosis/data_checks/check_labels.ipynb #97935350
 _CLEARLY_NEGATIVE = 0.1  # of the estimate's norm; drift and small faults leave less
@@ -28,9 +28,9 @@ def _negative_part(stack: Array) -> float:
     return norm(np.minimum(np.linalg.eigvalsh(stack), 0))
 
 
-def is_unphysical(cloud: Cloud, stack: Array) -> bool:
+def is_unphysical(samples: Samples, stack: Array) -> bool:
     """Whether an estimate is further from positive than noise and small faults can make it."""
-    return _negative_part(stack) > 1.5 * cloud.noise + _CLEARLY_NEGATIVE * norm(stack)
+    return _negative_part(stack) > 1.5 * samples.noise + _CLEARLY_NEGATIVE * norm(stack)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +39,8 @@ class _Trial:
     fidelity: float
 
 
-def _cures(slips: LabelErrors, cloud: Cloud, weights: Array | None) -> list[_Trial]:
-    allowed = max(cloud.noise, _negative_part(cloud.centre) / 3)
+def _cures(slips: LabelErrors, samples: Samples, weights: Array | None) -> list[_Trial]:
+    allowed = max(samples.noise, _negative_part(samples.centre) / 3)
     return [
         _Trial(slip, 0 if weights is None else inner(weights, stack))
         for slip in slips
@@ -48,38 +48,38 @@ def _cures(slips: LabelErrors, cloud: Cloud, weights: Array | None) -> list[_Tri
     ]
 
 
-def _improvements(slips: LabelErrors, cloud: Cloud, weights: Array) -> list[_Trial]:
-    before, trials = inner(weights, cloud.centre), []
-    noise = cloud.noise * norm(weights) / np.sqrt(weights.size)  # that of a typical fidelity
-    needed = before + (_LEAST_GAIN + 6 * noise if cloud.draws else _BLIND_GAIN)
+def _improvements(slips: LabelErrors, samples: Samples, weights: Array) -> list[_Trial]:
+    before, trials = inner(weights, samples.centre), []
+    noise = samples.noise * norm(weights) / np.sqrt(weights.size)  # that of a typical fidelity
+    needed = before + (_LEAST_GAIN + 6 * noise if samples.draws else _BLIND_GAIN)
     for slip in slips if needed < 1 + 3 * noise else ():
         if (stack := slips.undo(slip)) is None or (after := inner(weights, stack)) < needed:
             continue
         ceiling = inner(np.linalg.eigvalsh(weights), np.linalg.eigvalsh(stack))
         is_closed = ceiling - after < _GAP_LEFT * (ceiling - before) + noise
-        if is_closed and (slips.linear.design.missing or not is_unphysical(cloud, stack)):
+        if is_closed and (slips.linear.design.missing or not is_unphysical(samples, stack)):
             trials.append(_Trial(slip, after))
     return trials
 
 # %% ../../../nbs/diagnosis/data_checks/check_labels.ipynb #dd11bdbb
 def check_labels(
-    linear: LinearInversion, cloud: Cloud, weights: Array | None
+    linear: LinearInversion, samples: Samples, weights: Array | None
 ) -> tuple[Finding | None, bool]:
     """The slip that explains the estimate, if any, and whether the estimate is unphysical."""
-    slips = LabelErrors(linear, cloud.centre)
-    unphysical = not linear.design.missing and is_unphysical(cloud, cloud.centre)
-    trials = _cures(slips, cloud, weights) if unphysical else []
+    slips = LabelErrors(linear, samples.centre)
+    unphysical = not linear.design.missing and is_unphysical(samples, samples.centre)
+    trials = _cures(slips, samples, weights) if unphysical else []
     if not trials and weights is not None:
-        trials = _improvements(slips, cloud, weights)
+        trials = _improvements(slips, samples, weights)
     if not trials:
         return None, unphysical
     best = max(trial.fidelity for trial in trials)
     first, *others = (trial for trial in trials if trial.fidelity > best - _TIE)
     label, cause, fix = explain(slips, first.slip)
-    least = np.linalg.eigvalsh(cloud.centre).min()
+    least = np.linalg.eigvalsh(samples.centre).min()
     gain, effects = -least, [f"the negative eigenvalue of {least:.2f} would vanish"] * unphysical
     if weights is not None:
-        before = inner(weights, cloud.centre)
+        before = inner(weights, samples.centre)
         gain = first.fidelity - before
         effects.insert(0, f"the fidelity would go from {before:.3f} to {first.fidelity:.3f}")
     text = f"Check the bookkeeping: it looks as if {cause}. Put right, {' and '.join(effects)}."

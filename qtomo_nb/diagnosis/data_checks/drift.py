@@ -8,37 +8,50 @@ __all__ = ['find_drift']
 # %% ../../../nbs/diagnosis/data_checks/drift.ipynb #c9d9425f
 import numpy as np
 
-from ...data.counts import Counts, is_whole
+from ...data.counts import Counts, is_whole, unpooled
+from ...data.formats.header_names import heading
 from ...data.interpret.repeats import homogeneity
 from ..findings import Finding
+from ...model.born.record import Record, rows_per_setting
 from ...support.linalg import Array
 from ...uncertainty.goodness_of_fit import misfit_size
 
 # %% ../../../nbs/diagnosis/data_checks/drift.ipynb #07c628c7
+def _codes(columns: list[Array]) -> tuple[Array, Array]:
+    """A number for each row's combination of entries, and a row that has each number."""
+    each = [np.unique(column, return_inverse=True)[1] for column in columns]
+    _, first, codes = np.unique(each, axis=1, return_index=True, return_inverse=True)
+    return codes.ravel(), first
+
+
+def _runs(counts: Counts) -> tuple[Array, Array, list[dict[str, str]]] | None:
+    """The counts and the exposures by run, setting and outcome, and what names each run."""
+    if counts.parts is None or not counts.parts.repeats or counts.stderr is not None:
+        return None
+    (rows, keys, _), record = unpooled(counts), Record.of(counts)
+    if not record.adds_up or rows.values.min() < 0 or not is_whole(rows.values):
+        return None
+    run, first = _codes([keys[name] for name in counts.parts.repeats])
+    # Behind lone projectors one source feeds all the rows, so they are outcomes of one setting.
+    together = rows_per_setting(counts) if record.has_outcomes else len(counts.values)
+    group, member = np.divmod(counts.parts.rows, together)
+    setting = _codes([group, *(keys[name] for name in keys if name not in counts.parts.repeats)])[0]
+    values, exposure = np.zeros((2, len(first), setting.max() + 1, together, rows.values.shape[1]))
+    values[run, setting, member], exposure[run, setting, member] = rows.values, 1
+    for given in rows.time, None if record.has_outcomes else rows.shots:
+        exposure[run, setting, member] *= 1 if given is None else given.reshape(len(run), -1)
+    names = [{name: str(keys[name][k])[:40] for name in counts.parts.repeats} for k in first]
+    return values.reshape(*values.shape[:2], -1), exposure.reshape(*values.shape[:2], -1), names
+
+# %% ../../../nbs/diagnosis/data_checks/drift.ipynb #a12f74c6
 _MOST = 0.7  # of the excess, for one run to be blamed alone
 
 
-def _runs(counts: Counts) -> Array | None:
-    """The counts by run, setting and outcome, if the runs can be compared by their shot noise."""
-    if counts._repeats is None or counts.stderr is not None:
-        return None
-    values = counts._repeats.values
-    lone = values.shape[2] == 1 and not counts.heralds
-    exposures = [x for x in (counts.time, counts.shots if lone else None) if x is not None]
-    # Only the total exposure is kept, so unequal ones may have been shared out unequally.
-    if any(np.ptp(x, axis=None if lone else 1).any() for x in exposures):
-        return None
-    if len(values) < 2 or values.min() < 0 or not is_whole(values):
-        return None
-    settings = 1 if lone else values.shape[1] // len(counts.heralds or [""])  # one source feeds all
-    return values.reshape(len(values), settings, -1)
-
-
-def _compare(runs: Array) -> tuple[Array, float, float]:
+def _compare(runs: Array, exposure: Array) -> tuple[Array, float, float]:
     """Each run's part of χ², the degrees of freedom, and the p-value."""
     from scipy.special import chdtrc
 
-    parts, dof = homogeneity(runs, np.ones_like(runs))
+    parts, dof = homogeneity(runs, exposure)
     shots = runs.sum(axis=(0, 2))
     dof *= np.mean(shots[shots > 1] / (shots[shots > 1] - 1)) if dof else 1  # χ²'s exact mean
     return parts, dof, float(chdtrc(dof, parts.sum())) if dof > 0.5 else 1.0
@@ -55,28 +68,32 @@ def _differences(runs: Array, others: Array) -> Array:
 
 def find_drift(counts: Counts, level: float) -> list[Finding]:
     """A finding if the pooled runs disagree, with false alarms at the rate `level`."""
-    if (runs := _runs(counts)) is None:
+    if (found := _runs(counts)) is None:
         return []
-    parts, dof, p_value = _compare(runs)
+    runs, exposure, names = found
+    parts, dof, p_value = _compare(runs, exposure)
     if p_value >= level:
         return []
-    assert counts._repeats is not None
-    column, worst = counts._repeats.column[:40], int(parts.argmax())
-    name, others = f"{column} {counts._repeats.labels[worst][:40]}", np.delete(runs, worst, axis=0)
-    rest, rest_dof, rest_p = _compare(others)
+    worst, rates = int(parts.argmax()), runs / np.where(exposure > 0, exposure, 1)
+    name, kept = ", ".join(map(" ".join, names[worst].items())), np.arange(len(runs)) != worst
+    rest, rest_dof, rest_p = _compare(runs[kept], exposure[kept])
     excess, fall, freedom = parts.sum() - dof, parts.sum() - rest.sum(), dof - rest_dof
+    advice = f"Fit one at a time, as with where={names[int(parts.argmin())]}."
     if len(runs) > 2 and rest_p >= level and fall - freedom > _MOST * excess:
-        size = misfit_size(_differences(runs[[worst]], others), fall, freedom)
+        size = misfit_size(_differences(rates[~kept], rates[kept]), fall, freedom)
         text = (
-            f"The counts of {name} differ from those of the other {len(others)} repeats, which "
-            f"agree, by about {size:.2g} in probability. Leave it out with where=."
+            f"The counts of {name} differ from those of the other {kept.sum()} repeats, which "
+            f"agree, by about {size:.2g} in probability. {advice}"
         )
         return [Finding("drift", name, size, None, 0.0, text)]
-    size = misfit_size(_differences(runs, runs), parts.sum(), dof)
+    are_runs = all(heading(column).marks_repeats for column in names[0])
+    cause = "The device drifted" if are_runs else "They may be different experiments"
+    size = misfit_size(_differences(rates, rates), parts.sum(), dof)
     text = (
-        f"The {len(runs)} repeats in {column!r} differ from their mean by about {size:.2g} in "
-        f"probability, with {np.sqrt(parts.sum() / dof):.2f} times the scatter of shot noise"
+        f"The {len(runs)} repeats in {' and '.join(map(repr, names[0]))} differ from their mean by "
+        f"about {size:.2g} in probability, with {np.sqrt(parts.sum() / dof):.2f} times the scatter "
+        + "of shot noise"
         + f", most of all {name}" * (len(runs) > 2)
-        + ". The device drifted, and the error bars leave that out. Fit one at a time with where=."
+        + f". {cause}, and the error bars leave that out. {advice}"
     )
     return [Finding("drift", "all repeats", size, None, 0.0, text)]

@@ -6,7 +6,6 @@
 __all__ = ['AxisReflection', 'LabelError', 'LabelErrors', 'explain']
 
 # %% ../../../nbs/diagnosis/data_checks/label_errors.ipynb #7843d40e
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,11 +13,11 @@ from itertools import combinations
 
 import numpy as np
 
-from ...data.counts import CLICK, EXPECTATION
 from ...estimation.linear_inversion import LinearInversion
 from ...model.born.kronecker import Coordinates
 from ...model.born.spam import read_spam, subsystems_of
 from ...support.linalg import Array
+from ...support.warnings_and_limits import collect_warnings
 
 # %% ../../../nbs/diagnosis/data_checks/label_errors.ipynb #90e0932f
 @dataclass(frozen=True)
@@ -113,7 +112,7 @@ class LabelErrors:
         self.coordinates = Coordinates(len(stack), sum(self.dims.values(), ()))
         self.blocks = (self.counts.heralds or ("",)) if model.effects else self.counts.outcomes
         self.columns = tuple(side for side, dims in self.dims.items() if dims)
-        self.columns += ("outcome",) * (self.counts.outcomes not in ((CLICK,), (EXPECTATION,)))
+        self.columns += ("outcome",) * linear.design.record.has_outcomes
 
     def __iter__(self) -> Iterator[LabelError]:
         """The simplest first."""
@@ -208,7 +207,7 @@ def _definitions(mirror: AxisReflection, whole_bases: bool) -> str:
 def _is_built_in(linear: LinearInversion, side: str) -> bool:
     ideal = linear.design.ideal
     try:
-        with warnings.catch_warnings(action="ignore"):  # the fit has given them already
+        with collect_warnings():  # the fit has given them already
             sides = read_spam(linear.design.counts, None, None)
     except ValueError:
         return False
@@ -236,7 +235,7 @@ def _mirror_words(slips: LabelErrors, slip: LabelError, mirror: AxisReflection) 
     cause = " and ".join(f"{causes[side]} in the {side}s{where}" for side in slip.sides)
     if mirror is _MIRRORS[0] and len(slip.sides) > 1:
         cause = f"R and L are swapped in both the preparations and the measurements{where}"
-    if "measurement" in slip.sides and slips.counts.outcomes == (EXPECTATION,):
+    if "measurement" in slip.sides and not slips.linear.design.record.adds_up:
         return cause, "correct the labels and signs of the averages in the table"
     if not all(_is_built_in(slips.linear, side) for side in slip.sides):
         return cause, f"correct your {' and '.join(f'{_OPTIONS[side]}=' for side in slip.sides)}"

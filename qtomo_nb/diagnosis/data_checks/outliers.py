@@ -13,17 +13,23 @@ from typing import NamedTuple
 import numpy as np
 
 from .drift import find_drift
-from .outlier_groups import OutlierGroup, alternatives, suspects
+from qtomo_nb.diagnosis.data_checks.outlier_groups import (
+    OutlierGroup,
+    alternatives,
+    setting_label,
+    suspects,
+)
 from ..findings import Finding
 from ...estimation.estimator import Estimator
 from ...estimation.linear_inversion import LinearInversion
 from ...model.design.design import Design
 from ...model.noise.noise_model import DiagonalPlusRankOne, group_sums
 from ...quantum.objects.coercion import as_stack
-from ...support.linalg import Array
+from ...support.linalg import Array, inner
 from ...support.warnings_and_limits import progress_bar
 from qtomo_nb.uncertainty.goodness_of_fit import (
     LARGE,
+    REJECTION_LEVEL,
     GoodnessOfFit,
     Pearson,
     misfit_size,
@@ -81,7 +87,6 @@ def _whole(test: Pearson) -> _Remainder:
     return _Remainder(np.ones(len(test.left), dtype=bool), left, shares)
 
 # %% ../../../nbs/diagnosis/data_checks/outliers.ipynb #9536dcf5
-_LUCK = 0.01
 _MOST_STEPS = 6
 _FEW_SETTINGS = 3  # more than these in one group are no coincidence
 _LEAST_SHARE = 0.05  # of the excess: a smaller culprit is not what failed the test
@@ -109,7 +114,7 @@ def _try(test: Pearson, before: _Remainder, suspect: OutlierGroup) -> _Step:
     at_most = min(
         freedom + 2 * np.sqrt(2 * (freedom + 1) / draws), suspect.rows.sum() * test.left.shape[1]
     )
-    price = float(chdtri(max(at_most, 1), _LUCK / suspect.family))
+    price = float(chdtri(max(at_most, 1), REJECTION_LEVEL / suspect.family))
     return _Step(suspect, rest, before.statistic - rest.statistic, freedom, price)
 
 
@@ -126,7 +131,7 @@ def _still_fails(test: Pearson, steps: list[_Step]) -> bool:
     mean, variance = test.moments
     left = max(mean - sum(step.freedom for step in steps), 1)
     statistic = standard_scale(steps[-1].rest.statistic, left, variance * left / mean, test.dof)
-    return bool(chdtrc(test.dof, statistic) < _LUCK / 10)  # k is a little uncertain
+    return bool(chdtrc(test.dof, statistic) < REJECTION_LEVEL / 10)  # k is a little uncertain
 
 
 def _account(test: Pearson, design: Design, whole: _Remainder, groups: bool) -> list[_Step]:
@@ -165,7 +170,7 @@ def _best_account(test: Pearson, design: Design, whole: _Remainder) -> list[_Ste
         return steps
     narrow, wide = (_badness(x[-1].rest.statistic, test.moments[0]) for x in (singles, steps))
     extra = sum(step.freedom for step in steps) - sum(step.freedom for step in singles)
-    is_enough = narrow - wide < chdtri(max(extra, 1), _LUCK)
+    is_enough = narrow - wide < chdtri(max(extra, 1), REJECTION_LEVEL)
     return singles if len(singles) <= _FEW_SETTINGS and is_enough else steps
 
 # %% ../../../nbs/diagnosis/data_checks/outliers.ipynb #3595b4d6
@@ -182,31 +187,102 @@ def _blame(step: _Step, last: _Remainder, excess: float) -> Finding:
     return Finding("setting", suspect.label, size, None, 0.0, text)
 
 
-def _spread_out(design: Design, rest: _Remainder, mean: float, others: bool) -> Finding:
+def _causes(design: Design) -> str:
+    parts = design.source.parts
+    if swept := [name for name in parts.keys if name not in parts.repeats] if parts else []:
+        return f"The counts pool every {swept[0]}: choose one with where=, or fit them as a series."
+    return "Uneven readout, crosstalk, errors in every pulse and drift can all do that."
+
+
+def _spread_out(
+    test: Pearson, design: Design, rest: _Remainder, mean: float, others: bool
+) -> Finding:
     size = misfit_size(rest.leftovers[0][rest.kept], rest.statistic, mean)
-    worst = [found.label for found in suspects(design, rest.shares[0], rest.kept, 3, False)]
+    largest = np.abs(test.law.residuals(test.probabilities)).max(axis=1) * rest.kept
+    worst = (f"{setting_label(design, k)} at {largest[k]:.0f}σ" for k in np.argsort(-largest)[:3])
     text = (
         f"The {'other ' * others}settings disagree with each other by about {size:.2g} in "
         f"probability, with {np.sqrt(rest.statistic / mean):.2f} times the scatter of shot noise. "
-        f"No one setting, preparation or basis explains {'that' if others else 'it'}"
-        + f" (the worst: {'; '.join(worst)})" * bool(worst)
-        + ". Look for drift, crosstalk or small errors in every pulse. The error bars leave it out."
+        f"No one setting, preparation or basis explains {'that' if others else 'it'}. The largest "
+        f"residuals are {'; '.join(worst)}. {_causes(design)} The error bars leave it out."
     )
     return Finding("setting", "other settings" if others else "all settings", size, None, 0.0, text)
+
+# %% ../../../nbs/diagnosis/data_checks/outliers.ipynb #38e02927
+_MOST_OUTCOMES = 8  # for a whole matrix, which takes a fit for each entry
+
+
+def _readout_changes(test: Pearson, design: Design, mixing: bool) -> Iterator[Array]:
+    """How the probabilities change if outcome j is also counted as k. Without `mixing`, k is j."""
+    chances, count = test.probabilities, len(design.counts.outcomes)
+    if design.record.has_outcomes and design.model.effects and count <= _MOST_OUTCOMES:
+        for j, k in np.ndindex(count, count) if mixing else enumerate(range(count)):
+            change = np.zeros_like(chances)
+            change[:, k::count] = chances[:, j::count]
+            yield change if design.lossy else change - chances * change.sum(axis=1, keepdims=True)
+
+
+def _uneven_readout(test: Pearson, design: Design, whole: _Remainder, mixing: bool) -> _Step | None:
+    from scipy.special import chdtri
+
+    changes = [test.fit.leftover(x, _TOLERANCE**3) for x in _readout_changes(test, design, mixing)]
+    if not changes:
+        return None
+    weighted = np.array([test.weights @ change for change in changes])
+    gram, mean = np.tensordot(weighted, changes, ((1, 2), (1, 2))), test.moments[0]
+    values, vectors = np.linalg.eigh(gram)
+    seen = values > 1  # a change of the order of 1 would move χ² by more than 1
+    sizes = vectors[:, seen] @ (np.tensordot(weighted, test.left) @ vectors[:, seen] / values[seen])
+    rest = _refit(
+        test, whole.kept, [test.left - np.tensordot(sizes, changes, 1), *whole.leftovers[1:]]
+    )
+    fall, freedom = whole.statistic - rest.statistic, float(seen.sum())
+    if not 0 < freedom < test.dof / 2 or fall < max(
+        (whole.statistic - mean) / 2 + freedom, chdtri(freedom, REJECTION_LEVEL)
+    ):
+        return None
+    advice = (
+        "Check the detectors' efficiencies and their crosstalk, or calibrate them with readout=."
+    )
+    group = OutlierGroup("uneven readout", "", advice, whole.kept, range(0), 1)
+    return _Step(group, rest, fall, freedom, 0)
+
+
+def _blame_readout(step: _Step, whole: _Remainder, excess: float) -> Finding:
+    size = misfit_size(whole.leftovers[0] - step.rest.leftovers[0], step.fall, step.freedom)
+    text = (
+        f"The settings disagree by about {size:.2g} in probability in the way that an uneven "
+        f"readout makes them. That is {min((step.fall - step.freedom) / excess, 1):.0%} of the "
+        f"excess χ². {step.suspect.advice}"
+    )
+    return Finding("setting", step.suspect.label, size, None, 0.0, text)
+
+
+def _does_as_well(test: Pearson, readout: _Step, steps: list[_Step]) -> bool:
+    if not steps:
+        return True
+    allowed = steps[-1].rest.statistic + sum(step.freedom for step in steps) - readout.freedom
+    return readout.rest.statistic < allowed or not _still_fails(test, [readout])
 
 
 def _where(test: Pearson, design: Design) -> Iterator[Finding]:
     whole, mean = _whole(test), test.moments[0]
     steps = _best_account(test, design, whole)
-    rest = steps[-1].rest if steps else whole
-    yield from (_blame(step, rest, whole.statistic - mean) for step in steps)
+    readout = _uneven_readout(test, design, whole, True) or _uneven_readout(
+        test, design, whole, False
+    )
+    rest, excess = steps[-1].rest if steps else whole, whole.statistic - mean
+    if readout and _does_as_well(test, readout, steps):
+        steps, rest = [readout], readout.rest
+        yield _blame_readout(readout, whole, excess)
+    else:
+        yield from (_blame(step, rest, excess) for step in steps)
     if not steps or _still_fails(test, steps):
         left = max(mean - sum(step.freedom for step in steps), 1) if steps else mean
-        yield _spread_out(design, rest, left, bool(steps))
+        yield _spread_out(test, design, rest, left, bool(steps))
 
 # %% ../../../nbs/diagnosis/data_checks/outliers.ipynb #b09bf740
-_EXPERIMENT_LEVEL = 0.005
-_OTHERS_LEVEL = 0.003  # for all the other tests together, which keeps the sum under 1%
+_LEVEL = REJECTION_LEVEL / 2  # for the experiment's test, and again for all the others together
 
 
 def _own_probabilities(design: Design) -> Array:
@@ -220,15 +296,17 @@ def locate_outliers(
 ) -> list[Finding]:
     """Findings of the kinds "setting" and "drift". `known` is the experiment's fit test."""
     runs, findings = linear.runs, list[Finding]()
-    others = len(runs) - 1 + sum(run.source._repeats is not None for run in runs)
-    level = _OTHERS_LEVEL / max(others, 1)
+    others = len(runs) - 1 + sum(bool(run.source.parts) for run in runs)
+    level = _LEVEL / max(others, 1)
     with progress_bar("Fit test", None) as bar:
         for run in runs:
             main = run is linear.design
             chances = linear.probabilities(physical) if main else _own_probabilities(run)
             test = Pearson(run.solver, run.law, chances, run.missing, bar.update)
             p_value = (known if main and known else test.test()).p_value
-            fails = p_value is not None and p_value < (_EXPERIMENT_LEVEL if main else level)
+            fails = p_value is not None and p_value < (_LEVEL if main else level)
+            # Where no shot is ever lost, all of χ² may be rounding error.
+            fails = fails and inner(test.left, test.weights @ test.left) > 1
             found = list(_where(test, run)) if fails else []
             found += [] if run.law.unknown_width else find_drift(run.source, level)
             name = "reference run" if run is linear.reference else "readout calibration"
