@@ -142,9 +142,14 @@ def _with_tables(counts: "Counts", tables: Tables) -> "Counts":
 
 def split(counts: "Counts", by: str | Sequence[str]) -> "dict[Any, Counts]":
     names, parts = [by] if isinstance(by, str) else list(by), counts.parts
+    headers = {f"{name} ({unit})": name for name, unit in (parts.units if parts else {}).items()}
+    names = [headers.get(name, name) for name in names]  # such as "delay (us)"
     if parts is None or not names or not parts.keys.keys() >= set(names):
         held = "nothing" if parts is None else "only " + ", ".join(map(repr, parts.keys))
-        raise ValueError(f"These counts cannot be split by {by!r}: they keep {held} apart.")
+        raise ValueError(
+            f"These counts cannot be split by {by!r}: they keep {held} apart. "
+            "Give fit_each the file itself, or pick its rows with where=."
+        )
     first, group = group_rows([parts.keys[name] for name in names])
     members = np.split(np.lexsort([parts.rows, group]), np.cumsum(np.bincount(group))[:-1])
     found, everything = {}, np.arange(len(counts.settings))

@@ -47,13 +47,14 @@ class _Term:
 def _terms(observable: Any, width: int) -> list[_Term]:
     if hasattr(observable, "paulis"):  # Qiskit's SparsePauliOp, whose qubit 0 is on the right
         observable = {string[::-1]: c for string, c in observable.simplify(0, 0).to_list()}
-    if not isinstance(observable, str | Mapping) or not observable:
+    observable = {observable: 1} if isinstance(observable, str) else observable
+    if not hasattr(observable, "items") or not len(observable):
         raise ValueError(
             "The observable must be a Pauli string, such as 'ZZI', or a dictionary from such "
             "strings to their coefficients."
         )
     summed: dict[str, float] = {}
-    for key, given in ({observable: 1} if isinstance(observable, str) else observable).items():
+    for key, given in observable.items():
         string = "".join(str(key).upper().split())
         if len(string) != width or set(string) - set("IXYZ"):
             raise ValueError(

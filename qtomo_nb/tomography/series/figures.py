@@ -42,7 +42,11 @@ class Figures:
 
     @cached_property
     def named(self) -> dict[str, Measured]:
-        return named_figures(self.diagnosis) | getattr(self.fit, "figures", {})
+        named = named_figures(self.diagnosis)
+        if self.is_linear and self.target is None and "fidelity" in named:
+            named = {"fidelity to nearest ideal": named.pop("fidelity"), **named}
+        own = getattr(self.fit, "figures", {})
+        return named | {name: x for name, x in own.items() if x not in named.values()}
 
     @property
     def headline(self) -> str:
@@ -70,7 +74,9 @@ class Figures:
             return Measured(nan if p_value is None else p_value, None)
         if figure == "infidelity":
             return 1 - self["fidelity"]
-        if figure == "fidelity" and self.is_linear and self.target is not None:
+        if figure == "fidelity" and self.is_linear:
+            if self.target is None:
+                raise ValueError("The fidelity needs a target.")
             found = self.fit.unbiased_fidelity(self.target)
             return found
         for name in figure, f"rotation {figure}":

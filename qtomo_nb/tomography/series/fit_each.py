@@ -40,12 +40,6 @@ def _read(source: Any, kind: str | None, by: str | None, reading: Mapping[str, A
     return read_for(source, kind, by=[by], **reading)
 
 
-def _split(counts: Counts, by: str) -> dict[Any, Counts]:
-    """A column may go by its header, such as "delay (us)"."""
-    units = counts.parts.units if counts.parts else {}
-    return counts.split(next((n for n, unit in units.items() if by == f"{n} ({unit})"), by))
-
-
 def _parts(
     source: Any, kind: str | None, by: Any, qubits: Any, reading: Any
 ) -> tuple[dict[Any, Counts], str | None]:
@@ -57,7 +51,7 @@ def _parts(
     if by is None and qubits is None:
         raise ValueError("Say what the members are, as by='day' or qubits=[(0, 1), (2, 3)].")
     counts = _read(source, kind, by, reading)
-    return {None: counts} if by is None else _split(counts, by), by
+    return {None: counts} if by is None else counts.split(by), by
 
 # %% ../../../nbs/tomography/series/fit_each.ipynb #869d3170
 @dataclass(frozen=True)
@@ -78,9 +72,7 @@ def _run_option(given: Any, kind: str | None, by: str | None, keys: Any, reading
         counts = _read(given, kind, by, own)
     except ValueError:  # it has no such column. Any other fault is found again
         return _read(given, kind, None, own)
-    return (
-        _PerKey(_split(counts, by)) if by and counts.parts and by in counts.parts.keys else counts
-    )
+    return _PerKey(counts.split(by)) if by and counts.parts and by in counts.parts.keys else counts
 
 
 def _own_options(options: Mapping[str, Any], key: Hashable, value: Hashable) -> dict[str, Any]:
