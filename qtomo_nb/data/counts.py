@@ -141,7 +141,6 @@ class Counts:
     scale: Scale = field(default_factory=Scale)
     apparatus: Apparatus = field(default_factory=Apparatus)
     provenance: Provenance = field(default_factory=Provenance)
-    _repeats: Any = None  # TEMPORARY
 
     def __post_init__(self) -> None:
         freeze(self)
