@@ -9,6 +9,7 @@ __all__ = ['Quantity', 'quoted', 'quantities', 'describe_data', 'provenance']
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ..diagnosis.findings import figure_name
 from .headlines import fidelity_name
 from .number_format import count, size, span, systematic_part, with_error
 from .summary import Summary
@@ -48,20 +49,27 @@ def _fidelities(summary: Summary) -> Iterator[Quantity]:
         yield Quantity("Average gate fidelity", average + shared, _LINEAR)
 
 
-def _diagnosed(diagnosis: Summary) -> Iterator[Quantity]:
-    named = {name: diagnosis[key] for key, name in _CORRECTED.items()}
-    named |= {f"Z phase of qubit {k}, in rad": x for k, x in enumerate(diagnosis["z_phases"])}
-    figures = diagnosis["figures"].items()
-    named |= {name[0].upper() + name[1:]: x for name, x in figures if name != "success"}
-    for name, figure in named.items():
-        if figure and figure["value"] is not None:
-            yield Quantity(name, quoted(figure), _LINEAR)
+def _diagnosed(diagnosis: Summary, gate: bool) -> Iterator[Quantity]:
+    modelled = "fault model" if gate else _LINEAR
+    rows = [(name, diagnosis[key], _LINEAR) for key, name in _CORRECTED.items()]
+    for k, phase in enumerate(diagnosis["z_phases"]):
+        rows += [(f"Z phase of qubit {k}, in radians", phase, modelled)]
+    for key, result in diagnosis["figures"].items():
+        is_angle = key in ("conditional phase", "swap angle")
+        if key != "success":  # that has a headline
+            rows += [(figure_name(key), result, modelled if is_angle else _LINEAR)]
+    for name, result, source in rows:
+        if result and result["value"] is not None:
+            yield Quantity(name, quoted(result), source)
 
 
 def _physical(summary: Summary) -> Iterator[Quantity]:
     values = {name.capitalize(): value for name, value in summary.get("physical", {}).items()}
     if (fidelity := summary["fidelity"]) and fidelity["linear"] is not None:
         values = {fidelity_name(summary): fidelity["estimate"]} | values
+    if (success := summary.get("success")) and success["range"][1] > success["range"][0]:
+        names = "Success of the worst input", "Success of the best input"
+        values |= dict(zip(names, success["range"], strict=True))
     yield from (Quantity(name, f"{value:z.4f}", _PHYSICAL) for name, value in values.items())
     for key, name in ("fidelity", fidelity_name(summary)), ("purity", "Purity"):
         if (bootstrap := summary.get("bootstrap")) and bootstrap[key]:
@@ -75,7 +83,7 @@ def quantities(summary: Summary) -> Iterator[Quantity]:
     if summary.get("fidelity"):
         yield from _fidelities(summary)
     if summary.get("diagnosis") and not summary["counter"]:
-        yield from _diagnosed(summary["diagnosis"])
+        yield from _diagnosed(summary["diagnosis"], summary["kind"] == "channel")
     yield from _physical(summary)
 
 # %% ../../nbs/report/details.ipynb #8918a294

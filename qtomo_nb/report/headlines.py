@@ -112,10 +112,7 @@ _COUNTER_FIGURES = {
 
 def _success(success: Summary) -> Headline:
     name = "Relative success" if success["relative"] else "Success probability"
-    low, high = success["range"]
     remark = f"The mean over inputs. {_error_bar(success)}"
-    if high > low:
-        remark += f" In the physical estimate the inputs run from {low:z.4f} to {high:z.4f}."
     remark += " Only ratios are known, so the best input was scaled to 1." * success["relative"]
     return headline(name, success["linear"], success, remark)
 
@@ -222,7 +219,7 @@ def fit_test(summary: Summary) -> Headline:
         if (largest := test.get("largest_residual", 0)) > test.get("residual_by_chance", 0):
             remark += (
                 f" That test is of the linear model. The physical estimate fits less well, with a "
-                f"residual of {largest:.1f}σ, because making it physical has moved it."
+                f"residual of {largest:.1f}σ: making it physical has moved its rare outcomes."
             )
         return Headline(name, _p_value(p_value), remark)
     remark += "The settings disagree by more than shot noise, and the error bars "

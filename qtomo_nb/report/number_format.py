@@ -21,7 +21,7 @@ def with_error(value: float, stderr: float | None) -> str:
 
 def span(low: float, high: float) -> str:
     """An interval, with the digits that its width calls for."""
-    places = _places((high - low) / 4) if high > low else 6
+    places = _places((high - low) / 3.9) if high > low else 6
     return f"{low:z.{places}f} to {high:z.{places}f}"
 
 

@@ -75,18 +75,27 @@ def verdict_of(summary: Summary) -> Verdict:
     )
 
 # %% ../../nbs/report/verdict.ipynb #04afc31e
+_OF_DATA = "setting", "drift"
+
+
 def gravest(
     diagnosis: Summary, of_device: int, of_data: int
 ) -> tuple[list[Summary], list[Summary]]:
     """So many faults of each sort, and the rest."""
     found = [finding for finding in diagnosis["findings"] if finding["kind"] != "convention"]
-    data = [finding for finding in found if finding["kind"] in ("setting", "drift")]
+    data = [
+        finding
+        for finding in found
+        if finding["kind"] in _OF_DATA or finding["label"] == "no model fits"
+    ]
     shown = [finding for finding in found if finding not in data][:of_device] + data[:of_data]
     return shown, [finding for finding in found if finding not in shown]
 
 
 def no_findings(diagnosis: Summary) -> str:
     """What to say if no fault of the device is listed."""
-    if untested := diagnosis.get("untested"):
-        return f"The device's faults were not tested. {untested}"
-    return "No fault stands out." * (not (diagnosis["findings"] or diagnosis.get("shortened")))
+    if diagnosis.get("untested"):  # the notes give the reason
+        return "The device's faults were not tested."
+    return "No fault stands out from the noise." * (
+        not (diagnosis["findings"] or diagnosis.get("shortened"))
+    )
