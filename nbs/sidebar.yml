@@ -1,6 +1,7 @@
 # The order of the book. Each key is an entry of the top bar, with a sidebar of its own.
 # `folder/*` stands for the notebooks of that folder that this sidebar does not name, with a section
-# for each folder inside it. So a new notebook needs a line here only to be put somewhere else.
+# for each folder inside it, and each page after those that it imports.
+# So a new notebook needs a line here only to be put somewhere else.
 Course:
   - The problem:
       - course/what_is_tomography
@@ -20,6 +21,7 @@ Course:
       - course/real_laboratory
       - course/diagnosis
       - course/planning
+      - course/repeated_gates
       - course/*
   - To look up:
       - course/notation
@@ -34,12 +36,17 @@ How to:
   - Gates:
       - tutorials/two_qubit_gate
       - tutorials/circuit_to_diagnosis
+      - tutorials/certify_a_gate
+      - tutorials/t1_t2_zz
       - tutorials/lossy_gate
   - States and detectors:
       - tutorials/photon_pair
       - tutorials/detector
       - tutorials/mid_circuit
       - tutorials/photon_counter
+  - Many experiments:
+      - tutorials/month_of_a_gate
+      - tutorials/characterise_a_chip
   - Further:
       - tutorials/*
 
