@@ -6,7 +6,6 @@
 __all__ = ['read_readout', 'by_readout_names', 'detector_fit', 'with_defaults', 'detectors_by_qubit']
 
 # %% ../../nbs/tomography/calibration.ipynb #ac52068b
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, combinations, cycle, pairwise
@@ -15,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..data.counts import Counts, register_width
+from ..data.labels import typed_pieces
 from ..data.libraries.qiskit_bases import assignment_from_qiskit
 from ..estimation.estimator import Estimator
 from ..estimation.linear_inversion import Calibrated, LinearInversion
@@ -69,7 +69,8 @@ def by_readout_names(counts: Counts, readout: Any) -> Counts:
         return counts
     renamed = []
     for outcome in counts.outcomes:
-        words = [outcome] if outcome in povms[0].labels else re.split(r"[\s,;]+", outcome)
+        cut = None if outcome in povms[0].labels else typed_pieces([outcome], "outcome")
+        words = cut[0][0] if cut else [outcome]
         pairs = list(zip(words, cycle(povms), strict=False))
         if not all(word in povm.labels for word, povm in pairs):
             return counts

@@ -126,6 +126,17 @@ def test_a_fit_over_depths_or_delays_comes_back(swept, tmp_path):
     assert str(again.diagnose()) == str(fit.diagnose())
 
 
+def test_files_of_the_first_format_open_whole():
+    fit, gate, idle = (
+        qtomo.load_fit(SAMPLES / f"fit{n}_v1.npz") for n in ("", "_depths", "_delays")
+    )
+    found = [fit.unbiased_fidelity("sx"), gate.fidelity, idle.t1[0]]
+    assert [x.value for x in found] == pytest.approx([0.965705871, 0.974065565, 11.08656], rel=1e-5)
+    assert [x.stderr for x in found] == pytest.approx([0.008715, 0.001734, 0.4474], rel=0.02)
+    assert qtomo.fidelity(fit.estimate, "sx") == pytest.approx(0.9637084913437862, abs=1e-12)
+    assert list(fit.fitted_by.linear.design.source.split("run")) == [1, 2] and not fit.warnings
+
+
 def test_warnings_and_the_report_come_back(tmp_path, no_plots):
     counts = run(GATE)
     counts = replace(counts, values=counts.values * (np.arange(18) > 0)[:, None])

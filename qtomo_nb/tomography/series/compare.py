@@ -251,7 +251,7 @@ def _signature(fit: Any) -> dict[str, Any]:
         "kind": (type(fit).__name__, type(fit.estimate).__name__),
         "size": fit.counts.mean_photons is None and np.shape(np.asarray(fit.estimate)),
         "outcomes": whole and getattr(fit.estimate, "labels", None),
-        "treatment of loss": linear and (linear.lossy, linear.relative),
+        "treatment of loss": linear and (linear.design.lossy, linear.design.relative),
         "unit of time": getattr(fit, "unit", None),
         "target": target and np.round(np.asarray(target), 6).tolist(),
     }

@@ -10,9 +10,11 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from inspect import signature
 from itertools import product
-from numbers import Integral, Real
+from numbers import Integral
 from os import PathLike
 from typing import Any
+
+import numpy as np
 
 from ...data.counts import Counts, register_width
 from ...data.parts import DEPTH
@@ -65,7 +67,7 @@ def _run_option(given: Any, kind: str | None, by: str | None, keys: Any, reading
         values = [value for value in given.values() if not isinstance(value, Mapping)]
         if values or kind != "detector":  # and not a calibration's own {prepared: {read: count}}
             return _PerKey({k: _run_option(v, kind, None, (), reading) for k, v in given.items()})
-    if not _is_table(given) and not isinstance(given, Mapping):
+    if kind == "detector" and not _is_table(given) and not isinstance(given, Mapping):
         return given
     own = {} if isinstance(given, Counts) else reading
     try:
@@ -97,10 +99,9 @@ def _for_group(
                 own[name] = matched_calibration(option, counts, group)
             elif covers == width:
                 own[name] = option.marginal(group)
-        elif isinstance(option, list | tuple) or getattr(option, "ndim", 0) == 3:
-            is_matrix = isinstance(option[0], list | tuple) and isinstance(option[0][0], Real)
-            if len(option) == width and not is_matrix and getattr(option[0], "ndim", 2) > 1:
-                own[name] = [option[qubit] for qubit in group]
+        elif isinstance(option, list | tuple | np.ndarray) and len(option) == width:
+            is_row = isinstance(option[0], list | tuple | np.ndarray) and np.ndim(option[0]) == 1
+            own[name] = option if is_row else [option[qubit] for qubit in group]
     return own
 
 

@@ -47,20 +47,21 @@ def _signature(counts: Counts, options: Mapping[str, Any]) -> Hashable | None:
     """The layouts of a member's runs, and which objects its other options are."""
     layouts = [_layout(run) for run in (counts, options.get("reference")) if run is not None]
     others = {name: id(option) for name, option in options.items() if name != "reference"}
-    return None if None in layouts else (*layouts, *others.items())
+    # The qubits say which part of a wider calibration applies.
+    qubits = counts.apparatus.qubits if options.get("readout") is not None else None
+    return None if None in layouts else (*layouts, *others.items(), qubits)
 
 
-def _can_lend(fit: Any) -> bool:
+def _can_lend(fit: Any, counts: Counts, reference: Counts | None) -> bool:
     """Whether the fit took its tables as they stand, and found nothing to warn of."""
-    if type(fit) is not Fit or fit.warnings or (linear := fit._estimator.linear).lossy:
+    if type(fit) is not Fit or fit.warnings or (linear := fit._estimator.linear).design.lossy:
         return False
     return all(
-        run.counts.outcomes == run.source.outcomes
+        _layout(run.counts) == _layout(given)
+        and np.array_equal(run.counts.values, given.values)
         and run.model.possible.all()
-        and np.array_equal(run.counts.settings, run.source.settings)
-        and np.array_equal(run.counts.values, run.source.values)
-        for run in (linear.design, linear.reference)
-        if run
+        for run, given in ((linear.design, counts), (linear.reference, reference))
+        if run and given
     )
 
 # %% ../../../nbs/tomography/series/shared_design.ipynb #f33b2d88
@@ -153,8 +154,8 @@ def fit_members(
         if signature not in lenders:
             if fit := done.attempt(key, tomography, counts, **options):
                 done.fits[key] = fit
-            if signature and _can_lend(fit):  # the options are held, so that no id is reused
-                lenders[signature] = fit, options
+            if signature and _can_lend(fit, counts, options.get("reference")):
+                lenders[signature] = fit, options  # which are held, so that no id is reused
             continue
         lender = lenders[signature][0]
         if estimator := done.attempt(key, _borrowed, lender, counts, options.get("reference")):

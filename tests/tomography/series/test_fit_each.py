@@ -102,6 +102,9 @@ def test_groups_of_a_wide_register_with_their_own_readout():
     assert_same(
         fits[14, 15], qtomo.state_tomography(counts.marginal([14, 15]), readout=matrices[14:])
     )
+    part = zeros_and_ones(errors, 3000, rng).marginal(range(4))
+    fits = qtomo.fit_each(counts, qubits=[(0, 1), (2, 3)], readout=part)
+    assert_same(fits[2, 3], qtomo.state_tomography(counts.marginal([2, 3]), readout=part))
     both = qtomo.fit_each({"a": counts, "b": counts}, by="day", qubits=[3])
     assert (list(both), both.by) == ([("a", (3,)), ("b", (3,))], "day and qubits")
     with pytest.raises(ValueError, match="marginal"):
