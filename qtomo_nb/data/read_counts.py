@@ -6,7 +6,6 @@
 __all__ = ['matching_conditions', 'read_for', 'read_counts']
 
 # %% ../../nbs/data/read_counts.ipynb #0aa13daa
-import math
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -15,62 +14,52 @@ from typing import Any
 
 import numpy as np
 
-from .coded_columns import Cells, Coded, distinct_keys, locate
+from .coded_columns import Coded
 from .counts import Counts, pool_rows, register_width, take_rows, unpooled
 from .formats.detect import load_table
-from .formats.grammar import cell_text, is_blank
+from .formats.grammar import cell_text
 from .formats.header_names import claims, plain
 from .formats.table import Table, table_from_frame
 from .interpret import label_columns, leftovers, repeats, row_filter, totals
 from .interpret.exposure import LONGEST_WINDOW
-from .interpret.label_rows import label_rows
+from .interpret.label_rows import label_rows, numeric_labels
 from .interpret.layout import ROLES, VALUE_ROLES, Layout, find_column, your_roles
-from .interpret.normalise_labels import Rows
-from .interpret.redundancy import redundant_rows
+from .interpret.readings import Readings
 from .interpret.units import quantify
 from .interpret.value_column import choose_values
 from .interpret.wide_tables import melt_header, spread_collections
 from .labels import bases_spanned
 from .libraries.qiskit_experiments import counts_from_qiskit
 from .parts import DELAY, DEPTH
-from ..support.warnings_and_limits import require_memory, warn
+from ..support.warnings_and_limits import warn
 
 # %% ../../nbs/data/read_counts.ipynb #8b617ebf
 @dataclass(frozen=True)
 class _Options:
-    columns: Mapping[str, Any]
-    where: Mapping[Any, Any]
-    little: bool
-    decimal: str | None
-    window: float | None
     kind: str | None  # what the counts will be fitted as, if that is known
-    by: Sequence[str]  # columns whose values are different experiments, to be kept apart
+    bit_order: str = "big"
+    value: str | None = None
+    decimal: str | None = None
+    columns: Any = None
+    where: Any = None
+    window: float | None = None
+    by: Sequence[str] = ()  # columns whose values are different experiments, to be kept apart
 
 
-def _options(
-    kind: str | None,
-    bit_order: str = "big",
-    value: str | None = None,
-    decimal: str | None = None,
-    columns: Mapping[str, Any] | None = None,
-    where: Mapping[Any, Any] | None = None,
-    window: float | None = None,
-    by: Sequence[str] = (),
-) -> _Options:
-    if bit_order not in ("big", "little"):
-        raise ValueError(f"Unknown bit_order {bit_order!r}. Use 'big' or 'little'.")
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"Unknown decimal mark {decimal!r}. Use '.' or ','.")
+def _checked(options: _Options) -> _Options:
+    """The options with `columns` by their roles, the `value` among them."""
+    columns, where, value, window = options.columns, options.where, options.value, options.window
+    if options.bit_order not in ("big", "little"):
+        raise ValueError(f"Unknown bit_order {options.bit_order!r}. Use 'big' or 'little'.")
+    if options.decimal not in (None, ".", ","):
+        raise ValueError(f"Unknown decimal mark {options.decimal!r}. Use '.' or ','.")
     for name, option in ("columns", columns), ("where", where):
         if not isinstance(option, Mapping | None):
             example = "'time': 'dwell'" if name == "columns" else "'gate': 'U'"
             raise ValueError(f"{name}= must be a dict, such as {{{example}}}, not {option!r}.")
-    if window is not None and not (
-        isinstance(window, numbers.Real) and 0 <= window <= LONGEST_WINDOW
-    ):
-        raise ValueError(
-            f"window= is the coincidence window in seconds, such as 5e-9, not {window!r}."
-        )
+    brief = isinstance(window, numbers.Real) and 0 <= window <= LONGEST_WINDOW
+    if window is not None and not brief:
+        raise ValueError(f"window= is a coincidence window in seconds, like 5e-9, not {window!r}.")
     roles = {}
     for role, choice in (columns or {}).items():
         named = {plain(known): known for known in ROLES} | {"value": "count", "run": "repeat"}
@@ -80,7 +69,7 @@ def _options(
     if len(roles.keys() & set(VALUE_ROLES)) + (value is not None) > 1:
         raise ValueError("Name the column of values once, in either value= or columns=.")
     roles |= {} if value is None else {"count": str(value)}
-    return _Options(roles, where or {}, bit_order == "little", decimal, window, kind, by)
+    return replace(options, columns=roles, where=where or {})
 
 # %% ../../nbs/data/read_counts.ipynb #90aa37cc
 _OUR_NAMES = {*ROLES, "intensity (a.u.)", "listings"}
@@ -97,8 +86,7 @@ def _first_layout(table: Table, options: _Options, notes: list[str], ours: bool)
     for index in layout.unused():
         if ours and index < start:
             role = plain(header[index]) if header[index][:1] != "[" else ""
-            role = role if role in (DEPTH, DELAY) else "leading"
-            layout = layout.with_role(role, *layout.of(role), index)
+            layout = layout.adding(role if role in (DEPTH, DELAY) else "leading", index)
         elif header[index] == "listings":
             layout = layout.with_role("listings", index)
     return layout
@@ -111,105 +99,35 @@ def _lay_out(layout: Layout, options: _Options) -> Layout:
     layout = row_filter.data_rows(label_columns.roles_by_name(layout), where)
     layout = row_filter.attach_units(row_filter.select_rows(layout, where))
     for name in options.by:
-        index, role = (
-            find_column(layout.table, name, "by="),
-            name if name in (DEPTH, DELAY) else "by",
-        )
+        index = find_column(layout.table, name, "by=")
         roles = {own: [i for i in found if i != index] for own, found in layout.roles.items()}
-        layout = replace(layout, roles=roles).with_role(role, *roles.get(role, ()), index)
+        layout = replace(layout, roles=roles).adding(
+            name if name in (DEPTH, DELAY) else "by", index
+        )
     if "herald" in options.where and "herald" in layout.table.header and not layout.of("herald"):
         layout = layout.with_role("herald", layout.table.header.index("herald"))
     layout = row_filter.measured_rows(label_columns.roles_by_values(layout))
     layout = melt_header(spread_collections(layout))
-    layout = label_columns.find_sweeps(layout, _SWEEPS.get(options.kind or ""))
-    picked = [
-        i
-        for i in layout.unused()
-        if plain(layout.table.header[i]) in map(plain, map(cell_text, where))
-    ]
-    return layout.with_role(
-        "chosen by where=", *(i for i in picked if not layout.heading(i).marks_repeats)
-    )
-
-# %% ../../nbs/data/read_counts.ipynb #dfa1e82e
-def _locate(rows: Rows) -> tuple[Cells, Cells]:
-    """The cells for the checks, and those of the record. They differ only for wide registers."""
-    if not (cells := locate(rows.columns, rows.keys)).wide:
-        return cells, cells
-    filled, cell = distinct_keys(cells.index, math.prod(cells.shape))
-    row = filled // cells.shape[2]
-    slot = np.arange(len(row)) - np.searchsorted(row, row)
-    shape = *cells.shape[:2], max(int(slot.max()) + 1, 2)
-    require_memory(
-        32 * math.prod(shape), f"A table of {shape[0]:,} settings by {shape[2]:,} outcomes"
-    )
-    return replace(cells, shape=shape, index=(row * shape[2] + slot)[cell]), cells
-
-
-def _kept_apart(rows: Rows, keys: Mapping[str, Coded]) -> Rows:
-    parted = replace(rows, keys=rows.keys | dict(keys))
-    if rows.projected and keys:
-        listings, whole = (locate(own.columns, own.keys).listings for own in (parted, rows))
-        uneven = len(listings) % len(whole) if listings.shape[1] == 1 else not listings.all()
-        return rows if uneven else parted
-    return parted
+    return label_columns.find_sweeps(layout, _SWEEPS.get(options.kind or ""))
 
 # %% ../../nbs/data/read_counts.ipynb #bf4d54bd
 def _count(layout: Layout, options: _Options) -> Counts:
     heralded = options.kind == "instrument" or "herald" in options.where
-    rows = label_rows(layout, options.little, heralded)
-    for name, index in zip(
-        (n for n in options.by if n not in (DEPTH, DELAY)), layout.of("by"), strict=True
-    ):
-        rows.keys[name] = repeats.key_column(layout, index)[1]
-    cells, table = _locate(rows)
-    layout, readings = quantify(choose_values(layout, cells), cells, options.window)
-    shots, projected, pooled = readings.kind == "shot", rows.projected, cells
-    layout, marks = repeats.separating_columns(layout, cells, shots)
-    if layout.of("part"):
-        rows = _kept_apart(rows, dict(repeats.key_column(layout, i) for i in layout.of("part")))
-        cells, table = _locate(rows)
-    runs = repeats.find_runs(layout, marks, cells, shots, projected)
-    runs = None if runs and rows.summed and not runs.column else runs  # those rows are no repeats
-    if runs and "repeat" not in layout.chosen and not layout.of("leading"):
-        reasons = redundant_rows(layout, runs, cells, readings, projected)
-        if not (new := ~(reasons[0][1] | reasons[1][1])).all():
-            layout, readings = layout.without(*reasons), readings.take(new)
-            rows, runs = rows.take(new, layout), replace(runs, run=runs.run.take(new))
-            cells, table = _locate(rows)
-            pooled = cells
-            runs = runs if cells.repeated else None
-    keys = dict(repeats.key_column(layout, index) for index in layout.of("leading"))
-    if runs and repeats.check_agreement(layout, runs, cells, readings, projected) and runs.column:
-        keys = keys or {runs.column: runs.run}
-    if keys:
-        cells, table = _locate(rows := _kept_apart(rows, keys))
-    layout = layout.with_role("repeat", *marks)
-    readings = readings if cells is pooled else totals.share_shots(pooled, cells, readings)
-    counts = totals.assemble(layout, cells, table, readings, projected, runs is not None)
-    blank = (
-        layout.table.columns[layout.of(*VALUE_ROLES)[0]].where(is_blank)
-        if layout.table.across
-        else None
-    )
-    listed = (
-        None
-        if table.wide
-        else cells.listings.reshape(-1, cells.shape[2]) > 0
-        if blank is None
-        else cells.added(~blank) > 0
-    )
-    counts = totals.settle_totals(layout, counts, readings.rounding, listed)
-    leftovers.check_unused(layout, rows, cells, readings)
-    layout.notes.extend(
-        f"Skipped as {why}: {number:,} row(s), the first at {place}."
-        for why, number, place in layout.left_out
-        if "where=" not in why
-    )
-    provenance = leftovers.account(layout, rows, readings.kind)
+    rows = label_rows(layout, options.bit_order == "little", heralded)
+    keys = {role: numeric_labels(layout, role) for role in (DEPTH, DELAY) if layout.of(role)}
+    names = [name for name in options.by if name not in keys]
+    keys |= {
+        n: repeats.key_column(layout, i)[1] for n, i in zip(names, layout.of("by"), strict=True)
+    }
+    readings = Readings.of(rows.columns, keys, rows.projected)
+    layout, readings = quantify(choose_values(layout, readings.cells), readings, options.window)
+    layout, readings, runs = repeats.sort_runs(layout, readings, rows.summed)
+    counts = totals.add_up(layout, readings, runs)
+    leftovers.check_unused(layout, readings)
+    provenance = leftovers.account(layout, readings)
     counts = replace(counts, notes=tuple(layout.notes), provenance=provenance)
-    units = {DELAY: layout.column(index).unit.text for index in layout.of(DELAY)}
-    return pool_rows(counts, table.keys, units) if rows.keys else counts
+    units = {DELAY: layout.column(*layout.of(DELAY)).unit.text} if DELAY in keys else {}
+    return pool_rows(counts, readings.record.keys, units) if readings.keys else counts
 
 # %% ../../nbs/data/read_counts.ipynb #56230ca9
 def _read_table(
@@ -271,14 +189,12 @@ def _pick(counts: Counts, where: Mapping[Any, Any], turned: bool = False) -> Cou
             counts = pool_rows(rows, keys, units) if keys else rows
     return counts
 
-
+# %% ../../nbs/data/read_counts.ipynb #96fd5c9f
 def _reread(counts: Counts, options: _Options) -> Counts:
     if options.columns.keys() - {"count"} or options.window is not None:
-        raise ValueError(
-            "columns= and window= apply to a table, and these counts are already read."
-        )
+        raise ValueError("columns= and window= apply to a table, and these are already read.")
     counts = _pick(counts, options.where)
-    if not options.little:
+    if options.bit_order == "big":
         return counts
     if counts.apparatus.fit_options() or counts.apparatus.qubits:  # they must turn too
         return counts.marginal(range(register_width(counts))[::-1])
@@ -289,15 +205,9 @@ def _reread(counts: Counts, options: _Options) -> Counts:
 # %% ../../nbs/data/read_counts.ipynb #c250a6ce
 def _names(options: _Options) -> set[str]:
     """The columns that the user named, which help to find the header."""
-    lists = (
-        c if isinstance(c, list | tuple) else [c, *cell_text(c).split(",")]
-        for c in options.columns.values()
-    )
+    choices = options.columns.values()
+    lists = (c if isinstance(c, list | tuple) else [c, *cell_text(c).split(",")] for c in choices)
     return {plain(cell_text(name)) for names in lists for name in names} - {""}
-
-
-def _is_qiskit(source: Any) -> bool:
-    return any(kind.__module__.startswith("qiskit") for kind in type(source).__mro__)
 
 
 def matching_conditions(source: Any, where: Mapping[Any, Any], **choices: Any) -> dict[Any, Any]:
@@ -320,14 +230,12 @@ def read_for(
     settings: Iterable[Any] | None = None,
     **choices: Any,
 ) -> Counts:
-    """`read_counts` for a "process", "detector", "state", "instrument", "repeated" or "delayed" fit.
-
-    The further option `by` lists columns whose values are kept apart, and are not compared.
-    """
-    options = _options(kind, **choices)
-    if settings is not None or _is_qiskit(source):  # that reverses Qiskit's bits itself
+    """`read_counts` for a kind of fit, such as "state" or "repeated". It also takes `by`."""
+    options = _checked(_Options(kind, **choices))
+    is_qiskit = any(own.__module__.startswith("qiskit") for own in type(source).__mro__)
+    if settings is not None or is_qiskit:  # that reverses Qiskit's bits itself
         source = counts_from_qiskit(source, settings=settings)
-        options = replace(options, little=False)
+        options = replace(options, bit_order="big")
     if isinstance(source, Counts):
         other = source.provenance.other_reading
         swap = other and kind and (kind == "detector") != (source.measurements is None)
@@ -336,14 +244,14 @@ def read_for(
         table, notes = load_table(source, sheet, encoding, _names(options))
         counts, warnings = _read_table(table, options, notes)
         herald = {name: options.where[name] for name in options.where.keys() & {"herald"}}
-        counts = _pick(counts, herald, options.little)
+        counts = _pick(counts, herald, options.bit_order == "little")
         for message in warnings:
             warn(message)
     if kind == "state" and counts.measurements and len(counts.preparations or ()) == 1:
         return replace(counts, preparations=None)  # what one input came out as
     return counts
 
-
+# %% ../../nbs/data/read_counts.ipynb #4b0f15f8
 def read_counts(
     source: Any,
     *,

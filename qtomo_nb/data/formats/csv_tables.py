@@ -9,6 +9,7 @@ __all__ = ['table_from_text']
 import csv
 import io
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
@@ -27,7 +28,7 @@ def _mend_quotes(line: str) -> str:
     if "#" in line and is_comment(line):  # a stray quote there must not swallow the next lines
         return line.replace('"', "")
     return (
-        re.sub(r"\w+\(\{[^{}]*\}\)|\{[^{}]*\}", r'"\g<0>"', line)
+        re.sub(r"\w+\((<.*>, )?\{[^{}]*\}\)|\{[^{}]*\}", r'"\g<0>"', line)
         if "{" in line and '"' not in line
         else line
     )
@@ -154,16 +155,15 @@ def table_from_text(name: str, stream: IO[str], known: Collection[str] = ()) -> 
         raise ValueError(f"{name} is empty.")
 
     def rank(candidate: tuple[int, str]) -> tuple[bool, bool, bool, int]:
-        cells = _cells(line := head[candidate[0]], candidate[1])
+        cells = _cells(line := head[candidate[0]], mark := candidate[1])
         score = header_score(cells, known) or (line[0] == '"' and header_score(["", *cells]))
-        return (
-            score > 1,
-            score > 0 and not is_comment(line),
-            score > 0 and candidate[1] != " ",
-            score,
-        )
+        return score > 1, score > 0 and not is_comment(line), score > 0 and mark != " ", score
 
-    candidates = [(n, mark) for n, line in enumerate(head) for mark in ",;\t " if mark in line]
+    alike = defaultdict(list)  # rows of data differ only in these characters: a few stand for all
+    for number, line in enumerate(head):
+        alike[re.sub(r"[-+.\dXYZHVDARLrl]+", "0", line)].append(number)
+    lines = sorted(number for numbers in alike.values() for number in numbers[:20])
+    candidates = [(n, mark) for n in lines for mark in ",;\t " if mark in head[n]]
     best = max(candidates, key=rank, default=None)
     if best is None or not rank(best)[-1]:
         separator = next((mark for mark in ";\t," if mark in head[len(head) // 2]), " ")

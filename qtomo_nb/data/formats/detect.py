@@ -118,8 +118,9 @@ def load_table(
         return table_from_python("the list", source, known), []
     if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
         raise ValueError(
-            "Counts come from a path, an open file, a dict or a DataFrame, "
-            f"not a {type(source).__name__}. {_LABEL}"
+            f"Counts come from a path, an open file, a dict or a DataFrame, not a "
+            f"{type(source).__name__}. {_LABEL} For a library's results, use counts_from_qiskit or "
+            "counts_from_cirq."
         )
     name, form, content, notes = load_file(source, sheet, encoding)
     if form == "sheets":

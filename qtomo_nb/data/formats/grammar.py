@@ -75,6 +75,7 @@ for _kind, _scale, _names in (
     ("rate", 1 / 60, "cpm"),
     ("intensity", 1, "au arb arbu arbunit"),
     ("dBm", 1, "dbm"),
+    ("count", 1e3, "kcount kct"),
     ("percent", 0.01, "% percent pct"),
     ("count", 1, "count ct cnt click event photon shot dt"),  # dt: the ticks of a pulse generator
 ):

@@ -43,7 +43,8 @@ SYNONYMS = {
     "acq_time t_acq t_int count_time meas_time collection_time accumulation_time",
     "accidentals": "accidentals | acc accidental_counts accidental_coincidences background",
     "window": "window coincidence_window",
-    "stderr": "stderr | standard_error std_error sem error err error_bar uncertainty sigma std_err",
+    "stderr": "stderr | standard_error std_error sem error err error_bar uncertainty sigma se "
+    "std_err",
 }
 HINTS = {
     "preparation": "init initial init_state state_in in_state input_polarization "
@@ -58,7 +59,7 @@ HINTS = {
     "shots": "n total sum all n_total total_counts number shot trial repetitions reps samples "
     "n_reps num_reps n_samples attempts shots_per_setting",
     "time": "elapsed elapsed_time real_time",
-    "stderr": "std sd stdev std_dev standard_deviation var variance unc",
+    "stderr": "std sd stdev std_dev standard_deviation var variance unc ci95",
 }
 HINTED = 9  # the rank of a hint
 
@@ -87,11 +88,11 @@ _PARTS = {  # the first that occurs gives the hint
     "accidentals": r"^accidentals?\b",
     "window": r"\bwindow\b",
     "herald": r"^first (result|outcome)$|^(mid|mcm|herald)\b(?! (basis|counts?|rate))",
-    "kept": r"\b(kept|accepted|post ?selected|retained)\b|^(n |shots )(good|valid|used)$"
-    r"|^(good|valid|used) shots$",
+    "kept": r"\b(kept|accepted|acceptance|survival|post ?select\w+|retained)\b"
+    r"|^(n |shots )?(good|valid|used)( shots)?$",
     "discarded": r"\b(discarded|rejected|dropped)\b",
     "start": r"^(t |time\w* |acq\w* )?(start|started|begin)( t| time\w*| at)?$|^t 0$",
-    "stop": r"^(t |time\w* |acq\w* )?(stop|stopped|end|ended|finish|finished)( t| time\w*| at)?$|^t 1$",
+    "stop": r"^(t |time\w* |acq\w* )?(stop|stopped|end(ed)?|finish(ed)?)( t| time\w*| at)?$|^t 1$",
     "count": r"\b(counts?|coinc\w*|probs?|probabilit\w+|populations?|intensity|histogram)\b"
     r"|^(rate|power|voltage) \w+$|\w+ (rate|voltage)$",
 }
@@ -110,7 +111,8 @@ _REPEATS = re.compile(
 def _claims(name: str) -> dict[str, int]:
     if re.fullmatch(r"\s*[<⟨][^XYZI]{1,12}[>⟩]\s*", name):  # as in <P>
         return {"expectation": 1}
-    found, aside = _CLAIMS.get(plain(name)), _ASIDES.search(text := " ".join(words(name)))
+    found = _CLAIMS.get(plain(name)) or _CLAIMS.get(plain(plain(name).removesuffix("label")))
+    aside = _ASIDES.search(text := " ".join(words(name)))
     if aside and (not found or plain(name) == "t"):
         return {}
     if found:
@@ -153,7 +155,7 @@ _PARTIES = "a b c d e f", "alice bob charlie", "signal idler", "control target"
 _ORDER = {tag: place for tags in _PARTIES for place, tag in enumerate(tags.split())}
 _FILLERS = {"q", "qubit", "qb", "photon", "ion", "arm"}
 
-
+# %% ../../../nbs/data/formats/header_names.ipynb #d4081cbf
 def _qubit(name: str) -> tuple[str, int] | None:
     """The role in a name such as basis_A, or "" for a bare tag such as q3, and the qubit."""
     parts = words(name)
@@ -299,7 +301,8 @@ def header_score(row: Sequence[str], known: Collection[str] = ()) -> int:
     roles |= {role or "projection" for role in qubit_columns(names)}
     roles |= set(corner_roles(names[0]))
     grid = bool(state_columns(names) or basis_columns(names))
-    wide = grid or any(len(g) > 1 or stem for stem, g in outcome_columns(names).items())
+    groups = outcome_columns(names)
+    wide = grid or any(len(group) > 1 or stem for stem, group in groups.items())
     named = sum(plain(name) in known for name in names)
-    score = len(roles) + wide + named + (wide and not row[0])
+    score = len(roles) + grid + wide + named + (any(groups) and "" not in groups and not row[0])
     return score if roles & set(SETTING_ROLES) or grid or named or score > 1 else 0

@@ -16,7 +16,7 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 
 from .grammar import cell_text
-from .header_names import claims, header_score
+from .header_names import claims, header_score, heading
 from .table import Table, collect
 from .text import unique_keys
 from ..labels import SPELLINGS, bases_spanned, built_in
@@ -92,6 +92,7 @@ def _from_arrays(data: dict[str, Any]) -> Records:
     order = [name for role in (*_AXES, "outcome") for name in lists if role in claims(name)]
     arrays = {name: np.array(lists[name], object) for name in lists if name not in order}
     named = [array.shape for name, array in arrays.items() if claims(name)]
+    named = named or [array.shape for array in arrays.values() if array.ndim > 1]
     shape = max(named, key=len, default=(len(next(iter(lists.values()))),))
     axes = _place_labels({name: lists[name] for name in order}, shape) if shape[1:] else None
     if axes is None:  # plain columns
@@ -128,7 +129,7 @@ def _leaf(basis: str, item: Any) -> dict[str, Any]:
 
 
 def _from_nest(data: dict[str, Any]) -> Records | None:
-    if all(isinstance(item, int | float) for item in data.values()):
+    if all(isinstance(item, int | float | str) for item in data.values()):
         known = all(re.fullmatch("[IXYZ]+", key) for key in data) or bases_spanned(data)
         records = [{"measurement": key, "value": item} for key, item in data.items()]
         return records if known and len(data) > 1 else None
@@ -162,7 +163,8 @@ def _records(data: Any, score: Callable[[list[str]], int], wrapped: bool = False
     if isinstance(data.get("columns"), list) and isinstance(data.get("data"), list):
         return _records([data["columns"], *data["data"]], score)
     lists = {name: item for name, item in data.items() if isinstance(item, list)}
-    if score(list(data)) > 1 and not built_in(data, "preparation"):
+    labels = built_in(data, "preparation") or all(heading(key).basis for key in data)
+    if score(list(data)) > 1 and not labels:
         if score(list(lists)) and (records := _from_arrays(data)):
             return records
         if all(isinstance(column, dict) for column in data.values()):
@@ -174,9 +176,9 @@ def _records(data: Any, score: Callable[[list[str]], int], wrapped: bool = False
             shots = {key: n for key, n in data.items() if claims(key).get("shots") in (0, 1)}
             return [shots | record for record in found[0]]
     items = list(data.values())
-    if all(isinstance(i, dict) and score(list(i)) > 1 and not bases_spanned(i) for i in items):
-        if any(claims(name).keys() & set(_AXES) for name in items[0]):
-            return [{"key": key} | item for key, item in data.items()]
+    rows = all(isinstance(i, dict) and score(list(i)) > 1 and not bases_spanned(i) for i in items)
+    if rows and any(claims(name).keys() & set(_AXES) for name in items[0]):
+        return [{"key": key} | item for key, item in data.items()]
     return _from_nest(data)
 
 
@@ -186,6 +188,9 @@ def _table(name: str, data: Any, known: Collection[str]) -> Table:
             f"{name} holds no table of counts. Write a list of records such as "
             '{"preparation": "0", "measurement": "Z", "outcome": "1", "count": 12}.'
         )
+    for k, record in enumerate(records):  # as in Qiskit's {"data": {"counts": ...}}
+        if isinstance(inner := record.get("data"), dict) and inner.keys() & {"counts", "memory"}:
+            records[k] = {key: item for key, item in record.items() if key != "data"} | inner
     header = list(dict.fromkeys(key for record in records for key in record))
     rows = ([cell_text(record.get(key)) for key in header] for record in records)
     return collect(name, header, enumerate(rows, start=1), "record")

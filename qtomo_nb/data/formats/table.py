@@ -7,7 +7,7 @@ __all__ = ['Row', 'Table', 'collect', 'stack', 'melt', 'no_header', 'pivot_heade
 
 # %% ../../../nbs/data/formats/table.ipynb #5c34c3fa
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, islice
 from typing import Any, TypeAlias

@@ -80,7 +80,7 @@ def _are_bits(layout: Layout, indices: Sequence[int]) -> bool:
     repeated = settings and combinations(*settings) <= len(layout.table.lines) / 2
     return bool(repeated) and "2" not in layout.cells(*indices)
 
-
+# %% ../../../nbs/data/interpret/label_columns.ipynb #c2914c86
 def _hinted_roles(layout: Layout, groups: dict[str, list[int]]) -> Layout:
     for role in LABEL_ROLES:
         group = [] if role in layout.roles else groups.get(role, [])
@@ -104,9 +104,10 @@ def _nameless_roles(layout: Layout, tagged: list[int]) -> Layout:
         roles = ["measurement"]
         if not wide and not layout.of("outcome", "projection"):
             roles += ["projection", "outcome"]
-        elif bases and bases_spanned(layout.cells(*indices)) < 2:
-            roles += ["outcome"]
-        roles += ["preparation"] * (indices in nameless or not layout.of(*SETTING_ROLES))
+        if bases and bases_spanned(layout.cells(*indices)) < 2:  # outcomes, or the rows' numbers
+            roles += ["outcome"] * (not any(layout.heading(index).outcome for index in bases))
+        elif indices in nameless or not layout.of(*SETTING_ROLES):
+            roles += ["preparation"]
         fitting = (r for r in roles if r not in layout.roles and _fits(layout, r, indices))
         if role := next(fitting, ""):
             layout = layout.with_role(role, *indices)
@@ -212,9 +213,9 @@ def find_sweeps(layout: Layout, wanted: str | None) -> Layout:
             raise layout.ambiguity(role, found)
         layout = layout.with_role(role, *found) if found else layout
     if wanted and not layout.of(wanted):
-        table = layout.table
+        held = layout.table.quote(range(len(layout.table.header)))
         raise ValueError(
-            f"{table.name} has no column of {wanted}s among {table.quote(range(len(table.header)))}. "
+            f"{layout.table.name} has no column of {wanted}s among {held}. "
             f"Name one {wanted!r}, or choose it with columns={{{wanted!r}: ...}}."
         )
     return layout

@@ -43,6 +43,9 @@ class Layout:
     def with_role(self, role: str, *indices: int) -> "Layout":
         return replace(self, roles={**self.roles, role: indices})
 
+    def adding(self, role: str, index: int) -> "Layout":
+        return self.with_role(role, *self.of(role), index)
+
     def without(self, *reasons: tuple[str, Array]) -> "Layout":
         """The layout without the rows that each reason marks."""
         table, left_out, dropped = self.table, list(self.left_out), np.False_

@@ -11,23 +11,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..coded_columns import Cells, Coded, combine, distinct_keys
+from ..coded_columns import Coded, combine, distinct_keys
 from .layout import LABELS, VALUE_ROLES, Layout, combinations
-from .normalise_labels import Rows
+from .readings import Readings
 from .repeats import marks_repeats
-from .units import Readings
 from .value_column import ROUNDING, is_index
 from ..metadata import Provenance
 from ...support.linalg import Array
 
 # %% ../../../nbs/data/interpret/leftovers.ipynb #94eb15ac
-def _derived(rows: Rows, cells: Cells, readings: Readings) -> Iterator[Array]:
+def _derived(layout: Layout, readings: Readings) -> Iterator[Array]:
     """What a sheet may have worked out, for each row."""
-    values, extras, table = readings.values, readings.extras, rows.layout.table
+    values, extras, table, cells = readings.values, readings.extras, layout.table, readings.cells
     group = table.lines if table.across and cells.repeated else cells.setting
     total = np.bincount(group, values)[group]
     shots, net = extras.get("shots", total), values - extras.get("accidentals", 0)
-    outcomes = rows.columns["outcome"]
+    outcomes = readings.labels["outcome"]
     signs = np.array([(-1) ** label.count("1") for label in outcomes.labels])[outcomes.codes]
     parity = np.bincount(group, signs * values)[group]
     yield from (values / total, values / shots, total / shots, (1 + values) / 2, (1 - values) / 2)
@@ -48,54 +47,58 @@ def _follows(numbers: Array, fraction: bool, derived: Array) -> bool:
 _STEADY = 0.05  # a monitor that changes by less than this part is no more than a source's drift
 
 
-def _renames(column: Coded, rows: Rows, cells: Cells) -> bool:
-    labels = [*rows.columns.values(), *rows.keys.values()]
-    sides = [rows.columns[role] for role in ("measurement", "outcome") if role in rows.columns]
-    for key in rows.layout.table.lines, cells.setting, cells.index, combine(sides)[0]:
+def _renames(layout: Layout, column: Coded, readings: Readings) -> bool:
+    labels = [*readings.labels.values(), *readings.keys.values()]
+    sides = [
+        readings.labels[role] for role in ("measurement", "outcome") if role in readings.labels
+    ]
+    for key in layout.table.lines, readings.cells.setting, readings.cells.index, combine(sides)[0]:
         distinct, codes = distinct_keys(key.astype(np.intp), int(key.max()) + 1)
         labels.append(Coded([""] * len(distinct), codes))
     size = len(column.labels)
     return any(len(own.labels) == size == combinations(own, column) for own in labels)
 
 
-def _is_harmless(layout: Layout, index: int, rows: Rows, cells: Cells, readings: Readings) -> bool:
+def _is_harmless(layout: Layout, index: int, readings: Readings) -> bool:
     column, named, numbers = layout.coded(index)[0], layout.heading(index), layout.numbers(index)
     timed = named.claims.keys() & {"start", "stop"} or marks_repeats(layout, index)
     if len(layout.cells(index)) < 2 or named.aside or timed or (named.error and numbers is None):
         return True
     if numbers is None:
         nameless = re.fullmatch(r"\s*|Unnamed: \d+", layout.table.header[index])
-        return bool(nameless) or _renames(column, rows, cells)
+        return bool(nameless) or _renames(layout, column, readings)
     low, high = np.nanmin(numbers), np.nanmax(numbers)
-    fraction = named.measures in ("probability", "percent") and not rows.projected
+    fraction = named.measures in ("probability", "percent") and not readings.projected
     rival = fraction or layout.rank(index, "count") < 2  # such a name is no monitor's
     if high == low or (high - low <= _STEADY * high and not rival):
         return True
     rich = len(column.labels) > len(numbers) / 2 or "count" in named.claims
     if rich and layout.chosen & set(VALUE_ROLES):  # you chose between these
         return True
-    serial = high - low == len(column.labels) - 1 > 1 and _renames(column, rows, cells)
-    if serial or is_index(np.nan_to_num(numbers), layout.table.lines, cells.setting):
+    serial = high - low == len(column.labels) - 1 > 1 and _renames(layout, column, readings)
+    if serial or is_index(np.nan_to_num(numbers), layout.table.lines, readings.cells.setting):
         return True
     with np.errstate(all="ignore"):
-        return any(_follows(numbers, fraction, own) for own in _derived(rows, cells, readings))
+        return any(_follows(numbers, fraction, own) for own in _derived(layout, readings))
 
 
-def check_unused(layout: Layout, rows: Rows, cells: Cells, readings: Readings) -> None:
+def check_unused(layout: Layout, readings: Readings) -> None:
     """Warn of the unused columns that are not harmless, and note the others."""
     table, unused = layout.table, layout.unused()
-    if doubts := [i for i in unused if not _is_harmless(layout, i, rows, cells, readings)]:
+    if doubts := [i for i in unused if not _is_harmless(layout, i, readings)]:
         names, values = table.quote(doubts), table.quote(layout.of(*VALUE_ROLES))
         taken = f"The values were taken from {values}" if values else "Each row was one shot"
         layout.warnings.append(
-            f"{taken}, but {names} could change the answer: it varies between rows, does not "
-            "follow from the values, and was not used. If it holds the counts, or says that some "
-            "rows were exposed more than others, give it that role with columns=. If it marks bad "
-            f"rows, choose with where=. If it does not matter, pass columns={{'ignore': [{names}]}}."
+            f"{taken}, but {names} could change the answer: it varies, does not follow from the "
+            "values, and was not used. If it holds the counts, or says that some rows were "
+            "exposed more than others, give it that role with columns=. If it marks bad rows, "
+            f"choose with where=. If it does not matter, pass columns={{'ignore': [{names}]}}."
         )
     named = [i for i in unused if not re.fullmatch(r"\s*|Unnamed: \d+", table.header[i])]
     if named := [index for index in named if table.names(index) and index not in doubts]:
         layout.notes.append(f"Columns not used: {table.quote(named)}.")
+    for why, number, place in (entry for entry in layout.left_out if "where=" not in entry[0]):
+        layout.notes.append(f"Skipped as {why}: {number:,} row(s), the first at {place}.")
 
 # %% ../../../nbs/data/interpret/leftovers.ipynb #f154aed2
 _IN_WORDS = {
@@ -111,8 +114,8 @@ _IN_WORDS = {
 }
 
 
-def account(layout: Layout, rows: Rows, kind: str) -> Provenance:
-    table, columns = layout.table, []
+def account(layout: Layout, readings: Readings) -> Provenance:
+    table, columns, kind = layout.table, [], readings.kind
     roles = {index: role for role, indices in layout.roles.items() for index in indices}
     for index in filter(table.names, range(len(table.header))):
         role, name = roles.get(index, "not used"), ", ".join(table.names(index)[:16]).strip()
@@ -125,7 +128,7 @@ def account(layout: Layout, rows: Rows, kind: str) -> Provenance:
         columns.append((name + ", …" * (len(table.names(index)) > 16), text, unit.text))
     origins = {
         (role, label): table.place(row)
-        for role, column in rows.columns.items()
+        for role, column in readings.labels.items()
         for label, row in zip(column.labels[: 10**4], column.first_rows().tolist(), strict=False)
     }
     used = 1 + int(np.count_nonzero(table.lines[1:] != table.lines[:-1]))

@@ -10,7 +10,7 @@ __all__ = ['Rows', 'restore_states', 'merge_spellings', 'restore_outcomes', 'not
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from ..coded_columns import Coded
 from ..counts import CLICK, EXPECTATION
 from .layout import Layout, combinations
 from ..labels import EIGENSTATES, LOST, built_in, find_dialect, outcome_digits
-from ...support.linalg import Array
 
 # %% ../../../nbs/data/interpret/normalise_labels.ipynb #b7ba068e
 @dataclass
@@ -28,7 +27,6 @@ class Rows:
 
     columns: dict[str, Coded]
     layout: Layout  # for its messages
-    keys: dict[str, Coded] = field(default_factory=dict)  # depths, delays and other parts
     projected: bool = False  # whether each row is a projector, and so a measurement of its own
     summed: bool = False  # whether rows that differed in extra bits now share their labels
 
@@ -42,12 +40,6 @@ class Rows:
 
     def rename(self, role: str, names: list[str]) -> None:
         self.columns[role] = self.columns[role].renamed(names)
-
-    def take(self, rows: Array, layout: Layout) -> "Rows":
-        columns, keys = (
-            {n: c.take(rows) for n, c in own.items()} for own in (self.columns, self.keys)
-        )
-        return replace(self, columns=columns, keys=keys, layout=layout)
 
 # %% ../../../nbs/data/interpret/normalise_labels.ipynb #f8ee7afb
 def _pad(rows: Rows, role: str, width: int) -> None:
@@ -78,7 +70,7 @@ def restore_states(rows: Rows, role: str) -> None:
 def merge_spellings(rows: Rows, role: str) -> None:
     column = rows.columns[role]
     split = None
-    if role in ("preparation", "projection", "measurement"):
+    if role not in ("outcome", "herald") and not set("".join(column.labels)) <= set("XYZ"):
         split = built_in(column.labels, "measurement" if role == "measurement" else "preparation")
     meanings: list[object] = [label.casefold().replace(" ", "") for label in column.labels]
     meanings = [tuple(token.name for token in cut) for cut in split] if split else meanings
@@ -115,7 +107,7 @@ def _as_numbers(bare: list[str], width: int) -> list[int] | None:
     digits = all(len(label) == width for label in bare) or not "".join(bare).strip("01")
     return None if digits or max(map(int, bare)) >= 2**width else [int(label) for label in bare]
 
-
+# %% ../../../nbs/data/interpret/normalise_labels.ipynb #ffbcd23c
 def restore_outcomes(rows: Rows, keep_herald: bool = False) -> None:
     """Spell the outcomes as strings of digits, where that is what they are, or as lost."""
     column, width = rows.columns["outcome"], _qubits(rows, "measurement")
@@ -134,7 +126,7 @@ def restore_outcomes(rows: Rows, keep_herald: bool = False) -> None:
 def _restore_digits(rows: Rows, width: int, keep_herald: bool) -> None:
     labels, measured = rows.columns["outcome"].labels, rows.columns.get("measurement")
     texts = [unicodedata.normalize("NFKC", label).replace("−", "-") for label in labels]
-    bare = [re.sub(r"^0b|\.0+$|[\s,|>⟩()']", "", text) for text in texts]
+    bare = [re.sub(r"^0b|(\.0+)?[eE]\+0+$|\.0+$|[\s,|>⟩()']", "", text) for text in texts]
     bases = find_dialect(measured.labels, "measurement")[1] if measured else None
     if bases and all(outcome_digits(label).isdecimal() for label in bare):
         bare = list(map(outcome_digits, bare))
@@ -228,7 +220,7 @@ def _fill_bases(rows: Rows, bases: Coded, bits: Coded, stated: bool) -> bool:
     ):
         return False
     settings = [bases, *(rows.columns[role] for role in {"preparation"} & rows.columns.keys())]
-    settings += rows.keys.values()
+    settings += rows.layout.coded(*rows.layout.of("depth", "delay", "by"))
     return combinations(*settings, bits) == combinations(*settings) * len(bits.labels)
 
 

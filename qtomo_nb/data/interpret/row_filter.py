@@ -27,12 +27,9 @@ from ..labels import bases_spanned
 from ...support.linalg import Array
 
 # %% ../../../nbs/data/interpret/row_filter.ipynb #92c8fb01
-_TOTAL = re.compile(
-    r"(?i)(.{1,20} )?((sub)?totals?|average|avg|mean|gesamt|summe|mittelwert)\b.{,20}"
-)
-_SUMMARY = re.compile(
-    rf"{_TOTAL.pattern}|(sum|all|overall|combined|pooled|median|min|max|sem|st\.? ?d\b.*|stdev|sd)\W*"
-)
+_TOTAL = r"(?i)(.{1,20} )?((sub)?totals?|average|avg|mean|gesamt|summe|mittelwert)\b.{,20}"
+_WEAKER = r"(sum|somme|[Σ∑]|all|overall|combined|merged|pooled|median|min|max"
+_WEAKER += r"|sem|st\.? ?d\b.*|stdev|sd)\W*"
 
 
 def _rows_where(columns: Sequence[Coded], test: Callable[[str], object], every: bool = True) -> Any:
@@ -41,7 +38,7 @@ def _rows_where(columns: Sequence[Coded], test: Callable[[str], object], every: 
 
 
 def _is_summary(cell: str) -> bool:
-    return len(cell) < 50 and bool(_SUMMARY.fullmatch(cell.strip()))
+    return len(cell) < 50 and bool(re.fullmatch(f"{_TOTAL}|{_WEAKER}", cell.strip()))
 
 
 def _summaries(layout: Layout, named: list[Coded], picked: Collection[str]) -> Array:
@@ -49,13 +46,13 @@ def _summaries(layout: Layout, named: list[Coded], picked: Collection[str]) -> A
     found: Array = _rows_where([*layout.coded(0), *named], _is_summary, every=False)
     if found.any():
         found &= _rows_where(named, lambda cell: is_blank(cell) or _is_summary(cell))
-        found |= _rows_where(named, lambda cell: _TOTAL.fullmatch(cell.strip()), every=False)
-    for index in [*layout.unused(), *layout.of("repeat")]:
-        numbers_runs = layout.heading(index).marks_repeats or index in (0, *layout.of("repeat"))
-        if numbers_runs and plain(header[index]) not in picked:
-            if (marked := layout.table.columns[index].where(_is_summary)).any():
-                setting = distinct_keys(*combine(named))[1]
-                found |= marked & (np.bincount(setting, ~marked) > 0)[setting]
+        found |= _rows_where(named, lambda cell: re.fullmatch(_TOTAL, cell.strip()), every=False)
+    runs = [i for i in layout.unused() if layout.heading(i).marks_repeats or i == 0]
+    for index in (i for i in runs + layout.of("repeat") if plain(header[i]) not in picked):
+        if (marked := layout.table.columns[index].where(_is_summary)).any():
+            spelled = [own.renamed([x.strip().lower() for x in own.labels]) for own in named]
+            setting = distinct_keys(*combine(spelled))[1]
+            found |= marked & (np.bincount(setting, ~marked) > 0)[setting]
     return found
 
 # %% ../../../nbs/data/interpret/row_filter.ipynb #95b3ee7e
@@ -93,6 +90,30 @@ def _with_titles(table: Table, headers: Array, skipped: Array) -> tuple[Table, A
     return table, titles
 
 # %% ../../../nbs/data/interpret/row_filter.ipynb #c5a1a039
+def _with_unit_rows(
+    layout: Layout, settings: list[int], values: list[int], comments: Array
+) -> tuple[Table, Array]:
+    table, labels = layout.table, [*settings, *layout.of("outcome")]
+    header, units = list(table.header), np.zeros_like(comments)
+    others = [index for index in range(len(header)) if index not in labels]
+    for row in range(min(3, len(units))):
+        top = [column.labels[column.codes[row]].strip() for column in table.columns]
+        if any(math.isfinite(parse_cell(top[index]).value) for index in values or range(len(top))):
+            break
+        found = [index for index in others if parse_unit(top[index])]
+        unset = labels and not any(top[index] for index in settings) and any(top[i] for i in values)
+        if not unset and not {*found} & {*(values or others), *layout.candidates("time")}:
+            continue
+        for index in values * (not units.any()):
+            if index not in found and re.search(r"[^\W1]", top[index]) and not comments[row]:
+                name, unit = table.quote([index]), top[index][:40]
+                layout.warnings.append(f"The unit {unit!r} of {name} is not known or used.")
+        for index in found:
+            header[index] = f"{table.header[index]} ({top[index].strip('()[]')})"
+        units |= _rows_like(table, top, range(len(top)))
+    return replace(table, header=header), units
+
+# %% ../../../nbs/data/interpret/row_filter.ipynb #0f4439ad
 def data_rows(layout: Layout, where: Collection[Any] = ()) -> Layout:
     """The layout without the rows that are not data."""
     table, (settings, values) = layout.table, likely_columns(layout)
@@ -104,16 +125,7 @@ def data_rows(layout: Layout, where: Collection[Any] = ()) -> Layout:
     empty, comments = valueless & _rows_where(named, is_blank), table.columns[0].where(is_comment)
     headers = _rows_like(table, table.header, [*labels, *values])
     totals = _summaries(layout, named, {plain(cell_text(name)) for name in where})
-    top, units = [c.labels[c.codes[0]].strip() for c in table.columns], np.zeros_like(empty)
-    stated = any(parse_unit(top[i]) for i in values or range(len(top)) if i not in labels)
-    stated |= any(parse_unit(top[i]) for i in layout.candidates("time"))
-    unset = bool(labels) and not valueless[0] and not any(top[i] for i in settings)
-    numeric = any(math.isfinite(parse_cell(top[i]).value) for i in values or range(len(top)))
-    if (stated or unset) and not numeric:
-        units = _rows_like(table, top, range(len(top)))
-        pairs = zip(table.header, top, strict=True)
-        header = [f"{n} ({u.strip('()[]')})" if parse_unit(u) else n for n, u in pairs]
-        table = replace(table, header=header)
+    table, units = _with_unit_rows(layout, settings, values, comments)
     skipped, titles = empty | comments | totals | units, np.zeros_like(empty)
     if len(table.columns) > 1 and (headers.any() or valueless.any()):
         table, titles = _with_titles(table, headers, skipped)
@@ -150,7 +162,7 @@ def attach_units(layout: Layout) -> Layout:
         ]
         for owner in set(owners or [index - 1]):
             columns[owner] = with_units(columns[owner], columns[index])
-        layout = layout.with_role("unit", *layout.of("unit"), index)
+        layout = layout.adding("unit", index)
     return replace(layout, table=replace(layout.table, columns=columns))
 
 # %% ../../../nbs/data/interpret/row_filter.ipynb #665d05c3

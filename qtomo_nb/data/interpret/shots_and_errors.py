@@ -36,7 +36,7 @@ def _could_be_shots(column: Candidate, values: Array, kind: str) -> bool:
 def _find_shots(layout: Layout, values: Array, kind: str, cells: Cells) -> Layout:
     for index in [] if kind in ("rate", "intensity") else layout.candidates("shots"):
         numbers, named = layout.numbers(index), layout.rank(index, "shots") < HINTED
-        if numbers is None and kind != "count" and named:
+        if numbers is None and named and (kind != "count" or cells.shape[2] == 1):
             layout.column(index).refuse_damaged()
         if numbers is None or (kind == "shot" and np.all(numbers == 1)):
             continue
@@ -61,7 +61,8 @@ def read_shots(
         kept = read_positive(layout, role, cells, *found) * layout.column(*found).unit.scale
         fraction = not is_whole(kept) and kept.max() <= 1
         varies = cells.shape[2] > 1 and not Candidate(found[0], kept, layout, cells).constant
-        if varies or (shots is None and (fraction or role == "discarded")):
+        flag = kept.max() == 1 and not fraction and role == "kept"
+        if varies or flag or (shots is None and (fraction or role == "discarded")):
             continue
         sent = kept if shots is None else shots
         kept = np.rint(kept * sent) if fraction else kept
@@ -91,7 +92,8 @@ def _is_error_of_values(layout: Layout, index: int) -> bool:
     stem, own = layout.heading(index).stem, layout.heading(*layout.of(*VALUE_ROLES)).stem
     others = {plain(layout.heading(other).stem) for other in layout.unused() if other != index}
     general = claims(stem).keys() & {"stderr", "count", "expectation"} or re.fullmatch(
-        "|stat(istical)?|standard|abs(olute)?|rel(ative)?|poisson|binomial|shotnoise", plain(stem)
+        "|95|[1-5]|stat(istical)?|standard|abs(olute)?|rel(ative)?|poisson|binomial|shotnoise",
+        plain(stem),
     )
     return plain(stem) == plain(own) or bool(general and plain(stem) not in others)
 
@@ -144,7 +146,7 @@ def _of_the_mean(layout: Layout, errors: Array, spread: Array, shots: Array | No
     """Standard errors from errors that may be standard deviations."""
     word = layout.heading(*layout.of("stderr")).error.lower() if layout.of("stderr") else ""
     name = layout.table.quote(layout.of("stderr") or layout.of(*VALUE_ROLES))
-    certain = "stderr" in layout.chosen or re.fullmatch(r"se|sem|st\w*[ _.]?err\w*", word)
+    certain = "stderr" in layout.chosen or re.fullmatch(r"se|sem|st\w*[ _.]*err\w*", word)
     deviation = not certain and bool(re.match("s[td]|var", word))
     root = np.sqrt(np.maximum(shots, 1)) if shots is not None else 1.0
     single, mean = _ratios(errors, spread), _ratios(errors * root, spread)
@@ -188,7 +190,12 @@ def read_errors(
         own, named = layout.column(*layout.of("stderr")).unit, layout.heading(*layout.of("stderr"))
         errors = read_positive(layout, "stderr", cells)
         errors = np.sqrt(errors) if named.error.lower().startswith("var") else errors
-        percent = own.kind == "percent" and scale == 1
+        name = layout.table.quote(layout.of("stderr")).lower()
+        if width := re.search(
+            r"([2-5])[ _]?(σ|sigma|sd)|95", name
+        ):  # the half-width of an interval
+            errors = errors / float(width[1] or 1.96)
+        percent = own.kind == "percent" and scale != 0.01
         if plain(named.stem).startswith("rel") or (percent and not spread.any()):
             errors = errors * own.scale * np.abs(values)
         elif percent:

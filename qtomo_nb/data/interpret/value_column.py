@@ -6,6 +6,7 @@
 __all__ = ['ROUNDING', 'is_index', 'Candidate', 'choose_values']
 
 # %% ../../../nbs/data/interpret/value_column.ipynb #4484affe
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -124,10 +125,12 @@ def _candidate(layout: Layout, cells: Cells, index: int) -> Candidate | None:
 
 # %% ../../../nbs/data/interpret/value_column.ipynb #f337338a
 def _lists_shots(cells: Cells, named: list[Candidate], unnamed: list[Candidate]) -> bool:
-    if not cells.repeated or cells.fields["outcomes"] == (EXPECTATION,):
+    wide = bool(re.fullmatch("[01]{12,}", cells.fields["outcomes"][0]))  # they seldom repeat
+    if not (cells.repeated or wide) or cells.fields["outcomes"] == (EXPECTATION,):
         return False
     listed = cells.listings[cells.listings > 0]
-    many, uneven = listed.mean() >= _SHOTS_PER_CELL, np.ptp(listed) > 0
+    many = listed.mean() >= _SHOTS_PER_CELL or (wide and not (named or unnamed))
+    uneven = np.ptp(listed) > 0 or wide
     for column in named:
         same = np.all(column.numbers == 1) or (many and uneven and not np.ptp(column.numbers))
         total = "shots" in column.claims and column.constant

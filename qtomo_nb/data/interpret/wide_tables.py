@@ -42,6 +42,10 @@ def _collection(layout: Layout) -> tuple[int, bool] | None:
     return None
 
 
+def _numbered(entries: list[Any]) -> list[Any]:
+    return [*enumerate(entries)] if entries and isinstance(entries[0], str) else entries
+
+
 def _entries(layout: Layout, index: int) -> list[Any]:
     column = layout.table.columns[index]
     entries = [[] if is_blank(cell) else parse_collection(cell) for cell in column.labels]
@@ -50,18 +54,15 @@ def _entries(layout: Layout, index: int) -> list[Any]:
         raise layout.table.refusal(index, bad, "is no complete list or dictionary, as others are.")
     return entries
 
-
+# %% ../../../nbs/data/interpret/wide_tables.ipynb #18513aca
 def spread_collections(layout: Layout) -> Layout:
     """Give each entry of a dictionary or a list a row."""
     if not (found := _collection(layout)):
         return layout
     (index, shots), table = found, layout.table
-    pairs = [
-        [*Counter(own).items()]
-        if shots
-        else [e if type(e) is tuple else (k, e) for k, e in enumerate(own)]
-        for own in _entries(layout, index)
-    ]
+    listed = _entries(layout, index)
+    keyed = shots or not any(own and isinstance(own[0], str) for own in listed)
+    pairs = [[*Counter(own).items()] if shots else _numbered(own) for own in listed]
     sizes = np.array([len(own) for own in pairs])[table.columns[index].codes]
     rows = np.repeat(np.arange(len(sizes)), sizes)
     within = np.arange(len(rows)) - (np.cumsum(sizes) - sizes)[rows]
@@ -75,17 +76,10 @@ def spread_collections(layout: Layout) -> Layout:
     columns = list(long.columns)
     columns[index] = spread([[value for _, value in own] for own in pairs], index)
     outcomes = spread([[str(key).strip("[]") for key, _ in own] for own in pairs], index)
-    keyed = shots or not any(own and own[0][0] == 0 for own in pairs)
-    beside = {
-        *layout.of("stderr"),
-        *layout.candidates("stderr"),
-        *layout.of("outcome") * (not keyed),
-    }
-    for other in beside - {index}:
+    beside = layout.of("stderr") + layout.candidates("stderr") + layout.of("outcome") * (not keyed)
+    for other in set(beside) - {index}:
         if parse_collection(table.columns[other].labels[0]):  # a list that runs beside it
-            lists = [
-                [e[1] if type(e) is tuple else e for e in own] for own in _entries(layout, other)
-            ]
+            lists = [[value for _, value in _numbered(own)] for own in _entries(layout, other)]
             if (bad := np.array([*map(len, lists)])[table.columns[other].codes] != sizes).any():
                 raise table.refusal(other, bad, f"differs in length from {table.quote([index])}.")
             columns[other] = spread(lists, other)
@@ -126,10 +120,8 @@ _NAMED_OUTCOMES = [("dark", "bright"), ("noclick", "click"), ("up", "down"), ("o
 
 
 def _refuse_gap(layout: Layout, outcomes: dict[int, str]) -> None:
-    size, bits = (
-        2 ** max(map(len, outcomes.values())),
-        re.fullmatch("[01]+", "".join(outcomes.values())),
-    )
+    size = 2 ** max(map(len, outcomes.values()))
+    bits = re.fullmatch("[01]+", "".join(outcomes.values()))
     for index in layout.unused() if bits and 1 < len(outcomes) < size else ():
         name, found = layout.table.header[index].strip()[:40], layout.heading(index)
         known = found.claims or found.outcome or found.aside or found.marks_repeats
@@ -150,9 +142,7 @@ def _outcomes_across(layout: Layout, free: list[str]) -> dict[int, str]:
     alone = all("shots" in layout.heading(index).claims for index in others)
     if (largest := max(groups, key=len, default={})) and (len(largest) > 1 or alone or chosen):
         _refuse_gap(layout, largest)
-        return {
-            index: heading(name).outcome for index, name in enumerate(free) if heading(name).outcome
-        }
+        return {index: own for index, name in enumerate(free) if (own := heading(name).outcome)}
     for pair in _NAMED_OUTCOMES:
         found = {index: name.strip() for index, name in enumerate(free) if plain(name) in pair}
         if len(found) < (1 if layout.candidates("shots") else 2):
@@ -223,10 +213,8 @@ def _melted(layout: Layout, role: str, labels: dict[int, str]) -> Layout:
         units = {index: layout.heading(index).unit.text for index in family.values()}
         unit = " (" + max(units.values()) + ")" if any(units.values()) else ""
         if len(set(units.values()) - {""}) > 1:
-            for index in units:
-                columns[index] = with_units(
-                    columns[index], Coded.constant(units[index], len(table.lines))
-                )
+            for i, text in units.items():
+                columns[i] = with_units(columns[i], Coded.constant(text, len(table.lines)))
         name = _family_name(stem, error * ((stem, error) != main)) + unit
         members[name + " " * (name in members)] = own
     melted = {index for own in members.values() for index in own}
@@ -234,9 +222,8 @@ def _melted(layout: Layout, role: str, labels: dict[int, str]) -> Layout:
     roles = {r: [kept[i] for i in found if i in kept] for r, found in layout.roles.items()}
     roles |= {level: [len(kept) + k] for k, level in enumerate(levels)}
     table = melt(replace(table, columns=columns), levels, members)
-    kind = layout.value_role() or (
-        "expectation" if "expectation" in heading(name).claims else "count"
-    )
+    averages = "expectation" in heading(name).claims
+    kind = layout.value_role() or ("expectation" if averages else "count")
     return replace(layout, table=table, roles=roles | {kind: [len(table.header) - 1]})
 
 
@@ -256,9 +243,7 @@ def melt_header(layout: Layout) -> Layout:
     if not (blank := table.columns[-1].where(is_blank)).any():
         return layout
     if role == "outcome":
-        layout.notes.append(
-            f"{blank.sum():,} empty cell(s) were read as outcomes that never occurred."
-        )
+        layout.notes.append(f"{blank.sum():,} empty cell(s) were read as counts of zero.")
     elif role == "projection" and len(set(labels.values())) % 6 == 0:
         layout.warnings.append(
             f"{blank.sum():,} empty cell(s), the first at {table.place(int(blank.argmax()))}, "

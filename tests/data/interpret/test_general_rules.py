@@ -113,6 +113,9 @@ COUNTS = {
     ),
     "mixed spellings": "basis,outcome,count,shots | X,0,830,1000 | x,1,170,1000 | Y,1,690,1000 | y,0,310,1000 | H/V,0,560,1000 | Z,1,440,1000",
     "the likelier outcome": "basis,outcome,count,shots | X,0,830,1000 | Y,1,690,1000 | Z,0,560,1000",
+    "R's matrix": '"","0","1" | "X",830,170 | "Y",310,690 | "Z",560,440',
+    "thousands": rows("basis,n0,n1 | ,kcounts,kcounts", "{},{},{}", ZEROS / 1000, P),
+    "a part that was kept": rows("basis,n1,shots,acceptance", "{},{},4000,25%", ONES),
     "kept shots": rows("basis,n1,shots,kept", "{},{},1200,1000", ONES),
     "discarded shots": rows("basis,P0,P1,shots,discarded", "{},{},{},1200,200", 1 - P, P),
     "an average and a deviation": f"{QUBIT} | Mean,566.7,433.3 | Std dev,260.1,260.1",
@@ -121,6 +124,8 @@ COUNTS = {
     "runs and their mean": f"{RUNS} | mean,X,415,85 | mean,Y,155,345 | mean,Z,280,220 | sd,X,21,21",
     "a sum as a third run": f"{RUNS} | 3,X,830,170 | 3,Y,310,690 | 3,Z,560,440",
     "a mean as a third run": f"{RUNS} | 3,X,415,85 | 3,Y,155,345 | 3,Z,280,220",
+    "one sum, oddly named": f"{RUNS} | both,X,830,170",
+    "outcomes as exponents": rows("basis,outcome,n", "{0},0.0e+00,{1} | {0},1.0e+00,{2}", ZEROS, ONES),
     "a sum as run 0": RUNS.replace(" | ", " | 0,X,830,170 | 0,Y,310,690 | 0,Z,560,440 | ", 1),
     "a sum with no run": re.sub(r"(run|\b[12]),", "", f"{RUNS} | {BODY}"),
 }
@@ -151,6 +156,8 @@ AVERAGES = {
     "named relative": rows("pauli,mean,rel_err", "{},{},{}", MEAN, SEM / abs(MEAN)),
     "one shot": rows("pauli,mean,std,shots", "{},{},{},1000", MEAN, SPREAD),
     "variance": rows("pauli,mean,variance,N", "{},{},{},1000", MEAN, SPREAD**2),
+    "an interval": rows("pauli,mean,error (95% CI)", "{},{},{}", MEAN, 1.96 * SEM),
+    "two sigma": rows("pauli,mean,err_2sigma", "{},{},{}", MEAN, 2 * SEM),
     "of the mean": rows("pauli,mean,std,shots", "{},{},{},1000", MEAN, SEM),
     "another's error": rows("pauli,mean,mean_err,readout_error", "{},{},{},0.2", MEAN, SEM),
 }
@@ -188,6 +195,7 @@ TIMED = {
     "rates in two units": light(
         "projection,rate,unit,t_s", [0.83, *RATES[1:]], ["kHz", *["Hz"] * 5], SECONDS
     ),
+    "units below a gap": light("projection,counts,time | ,, | ,Hz,s | ,APD 1,gate", RATES, SECONDS),
     "per minute": light("projection,counts/min,time/s", 60 * RATES, SECONDS),
     "elapsed": light("projection,count,elapsed", CLICKS, SECONDS),
     "an unknown name": light("projection,count,span (s)", CLICKS, SECONDS),
@@ -280,6 +288,8 @@ WARNINGS = {
     "0.1 times the shot noise": rows("pauli,mean,sem,shots", "{},{},{},1000", MEAN, SEM / 10),
     "deviation of one shot": rows("pauli,mean,sigma", "{},{},{}", MEAN, SPREAD),
     "spread of single readings": rows("pauli,mean,std", "{},{},0.05", MEAN),
+    "running totals": "run,basis,n0,n1 | 1,X,400,100 | 2,X,810,190 | 3,X,1205,295",
+    "unit 'dozens' of 'counts'": light("projection,counts | ,dozens", RATES),
     "percentage points": rows("pauli,mean,error (%)", "{},{},{}", MEAN, [2, 9, 1]),
     "line 3: '-4'.*negative": "basis,n0,n1 | X,830,170 | Y,1000,-4 | Z,560,440",
     "'repetitions' is the depth.*repeated_gate": "repetitions,basis,n0,n1 | 1,Z,990,10 | 8,Z,900,100",
@@ -317,6 +327,7 @@ REFUSALS = {
     "line 2: '1e300'.*too large": "basis,n0,n1 | X,1e300,170",
     "names .'Achse', 'Ergebnis', 'Anzahl'. are not known": "Achse;Ergebnis;Anzahl | Z;0;5 | Z;1;3",
     "names .'u', 'v'. are not known": workbook(["u", "v"], ["Z", 3]),
+    "'Var1', 'Var2', 'Freq'. are not known": '"","Var1","Var2","Freq" | "1","X","0",830 | "2","X","1",170',
     "Strict Open XML": saved(strict_workbook),
     "row 2.*formula with no stored value": workbook(["basis", 0, 1], ["Z", "=2+3", "=9-5"]),
     "row 3.*formula with no stored value": workbook(["basis", 0, 1], ["Z", 1, 2], ["X", 3, "=9-5"]),

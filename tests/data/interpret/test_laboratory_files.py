@@ -17,7 +17,7 @@ from scipy.io import savemat
 import qtomo_nb as qtomo
 from qtomo_nb.data.counts import take_rows
 from qtomo_nb.data.formats import csv_tables as text_tables
-from qtomo_nb.data.labels import split_labels
+from qtomo_nb.model.born.label_tokens import split_labels
 from qtomo_nb.data.read_counts import read_for
 
 pytestmark = pytest.mark.filterwarnings("error")

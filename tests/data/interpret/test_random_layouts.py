@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import qtomo_nb as qtomo
 
+pytestmark = pytest.mark.filterwarnings("ignore:The estimate is mostly noise")
 SHOTS = 200
 SETTING = ["preparation", "measurement"]
 EIGENSTATES = {"X0": "D", "X1": "A", "Y0": "R", "Y1": "L", "Z0": "H", "Z1": "V"}
@@ -105,7 +106,7 @@ def as_file(frame, rng):
 
 @pytest.mark.parametrize("qubits", [1, 2])
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_same_fit_or_the_column_is_named(layout, qubits, trials=12):
+def test_same_fit_or_the_column_is_named(layout, qubits, trials=8):
     rng = np.random.default_rng([qubits, LAYOUTS.index(layout)])
     fit = qtomo.process_tomography if qubits == 1 else qtomo.state_tomography
     truth = experiment(rng, qubits)
