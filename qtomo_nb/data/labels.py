@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Column', 'SPELLINGS', 'SEPARATORS', 'EIGENSTATES', 'LOST', 'DIALECTS', 'outcome_digits', 'Dialect', 'Token', 'cuts',
-           'find_dialect', 'built_in', 'bases_spanned', 'typed_pieces', 'split_labels']
+           'find_dialect', 'built_in', 'standard_width', 'bases_spanned', 'typed_pieces', 'split_labels']
 
 # %% ../../nbs/data/labels.ipynb #c1656d91
 import re
@@ -217,6 +217,13 @@ def find_dialect(
 def built_in(labels: Collection[str], column: Column) -> list[tuple[Token, ...]] | None:
     """The tokens of each label, or None unless every label is a built-in state, basis or digit."""
     return find_dialect(labels, column, pulses=False)[1]
+
+
+def standard_width(labels: Collection[str], column: str) -> int:
+    """The number of qubits if each label has one standard letter for each, and so needs no cut."""
+    letters = {"measurement": "[XYZ]+", "outcome": "[01]+"}.get(column, "[-+01rl]+")
+    widths = set(map(len, labels))
+    return widths.pop() if len(widths) == 1 and re.fullmatch(letters, "".join(labels)) else 0
 
 
 def bases_spanned(labels: Collection[str]) -> int:

@@ -20,7 +20,7 @@ from . import normalise_labels as normalise
 from .label_columns import are_paulis
 from .layout import LABELS, VALUE_ROLES, Layout, joined
 from .normalise_labels import Rows
-from ..labels import built_in, find_dialect
+from ..labels import built_in, find_dialect, standard_width
 from ..parts import DEPTH
 
 # %% ../../../nbs/data/interpret/label_rows.ipynb #2e41c0d1
@@ -65,7 +65,7 @@ def _label_columns(layout: Layout, little: bool) -> Rows:
     elif "projection" in rows.columns:
         rows.columns.pop("measurement", None)
     for role, column in rows.columns.items():
-        if (text := "".join(column.labels)).isalnum() and text.isascii() and all(column.labels):
+        if standard_width(column.labels, role):
             continue  # nothing to tidy, in what may be a million outcomes
         rows.rename(role, [_tidy(cell) for cell in column.labels])
         rows.refuse(role, SPREADSHEET_ERROR.match, _FORMULA)
@@ -118,8 +118,10 @@ def label_rows(layout: Layout, little: bool = False, keep_herald: bool = False) 
     for role, column in list(rows.columns.items()):
         labels = [unprotect(cell) for cell in column.labels]
         exact = all(label != cell for label, cell in zip(labels, column.labels, strict=True))
-        rows.rename(role, labels)
-        if exact or role == "mean_photons":
+        if labels != column.labels:
+            rows.rename(role, labels)
+        standard = role != "outcome" and standard_width(labels, role)
+        if exact or standard or role == "mean_photons":
             continue
         if role == "outcome" and "mean_photons" in rows.columns:
             clicks = (re.sub(r"\.0+$", "", label) for label in rows.columns[role].labels)
@@ -128,7 +130,8 @@ def label_rows(layout: Layout, little: bool = False, keep_herald: bool = False) 
             normalise.restore_outcomes(rows, keep_herald)
         elif role != "measurement":
             normalise.restore_states(rows, role)
-        normalise.merge_spellings(rows, role)
+        if not standard_width(rows.columns[role].labels, role):
+            normalise.merge_spellings(rows, role)
     if "preparation" in rows.columns:
         normalise.note_circular(rows, "preparation")
     if "projection" in rows.columns:

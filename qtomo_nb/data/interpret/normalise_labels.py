@@ -70,7 +70,7 @@ def restore_states(rows: Rows, role: str) -> None:
 def merge_spellings(rows: Rows, role: str) -> None:
     column = rows.columns[role]
     split = None
-    if role not in ("outcome", "herald") and not set("".join(column.labels)) <= set("XYZ"):
+    if role not in ("outcome", "herald"):
         split = built_in(column.labels, "measurement" if role == "measurement" else "preparation")
     meanings: list[object] = [label.casefold().replace(" ", "") for label in column.labels]
     meanings = [tuple(token.name for token in cut) for cut in split] if split else meanings
@@ -94,7 +94,10 @@ def _eigenstates(column: Coded) -> tuple[Coded, Coded] | None:
 
 def _qubits(rows: Rows, role: parser.Column) -> int:
     """How many qubits the labels of a role name: 0 if they do not tell."""
-    split = find_dialect(rows.columns[role].labels, role)[1] if role in rows.columns else None
+    labels = rows.columns[role].labels if role in rows.columns else []
+    if width := parser.standard_width(labels, role):
+        return width
+    split = find_dialect(labels, role)[1]
     return len(split[0]) if split and len(set(map(len, split))) == 1 else 0
 
 
@@ -111,7 +114,7 @@ def _as_numbers(bare: list[str], width: int) -> list[int] | None:
 def restore_outcomes(rows: Rows, keep_herald: bool = False) -> None:
     """Spell the outcomes as strings of digits, where that is what they are, or as lost."""
     column, width = rows.columns["outcome"], _qubits(rows, "measurement")
-    if set(map(len, column.labels)) == {width} and not "".join(column.labels).strip("01"):
+    if width and parser.standard_width(column.labels, "outcome") == width:
         return
     lost = column.where(lambda label: width and outcome_digits(label) == LOST)
     if not lost.any() or lost.all():
@@ -205,7 +208,9 @@ def _split_registers(
 # %% ../../../nbs/data/interpret/normalise_labels.ipynb #11adc139
 def note_circular(rows: Rows, role: str) -> None:
     """Laboratories differ on which circular polarisation is R, so say which was taken."""
-    split = built_in(rows.columns[role].labels, "preparation") or []
+    labels = rows.columns[role].labels
+    letters = {*"".join(labels)} if parser.standard_width(labels, "preparation") else labels
+    split = built_in(letters, "preparation") or []
     if any(token.typed in ("R", "L", "r", "l") for cut in split for token in cut):
         unless = "states= defines them" if role == "preparation" else "measurements= defines Y"
         rows.layout.notes.append(f"In {role}s R is |+i> and L is |-i>, unless {unless}.")

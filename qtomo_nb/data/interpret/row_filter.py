@@ -10,7 +10,6 @@ import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -34,7 +33,11 @@ _WEAKER += r"|sem|st\.? ?d\b.*|stdev|sd)\W*"
 
 def _rows_where(columns: Sequence[Coded], test: Callable[[str], object], every: bool = True) -> Any:
     """The rows in which every one of the columns, or any, passes `test`."""
-    return reduce(np.logical_and if every else np.logical_or, (c.where(test) for c in columns))
+    found = columns[0].where(test)
+    for column in columns[1:]:
+        if found.any() or not every:
+            found = found & column.where(test) if every else found | column.where(test)
+    return found
 
 
 def _is_summary(cell: str) -> bool:
@@ -98,7 +101,7 @@ def _with_unit_rows(
     others = [index for index in range(len(header)) if index not in labels]
     for row in range(min(3, len(units))):
         top = [column.labels[column.codes[row]].strip() for column in table.columns]
-        if any(math.isfinite(parse_cell(top[index]).value) for index in values or range(len(top))):
+        if any(math.isfinite(parse_cell(top[index]).value) for index in others if header[index]):
             break
         found = [index for index in others if parse_unit(top[index])]
         unset = labels and not any(top[index] for index in settings) and any(top[i] for i in values)

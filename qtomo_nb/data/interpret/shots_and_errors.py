@@ -180,8 +180,8 @@ def read_errors(
     (index,) = layout.of(*VALUE_ROLES)
     layout, errors = _find_errors(layout, values, kind)
     unit, spread = layout.column(index).unit, np.zeros_like(values)
-    bounded = unit.kind != "intensity" and are_paulis(cells.fields["measurements"] or ())
-    if kind == "probability" or (kind == "expectation" and bounded):
+    averages = kind == "expectation" and unit.kind != "intensity"
+    if kind == "probability" or (averages and are_paulis(cells.fields["measurements"])):
         spread = np.sqrt(np.abs(values - values**2 if kind == "probability" else 1 - values**2))
     if errors is not None:
         if np.isnan(errors := scale * fill_blanks(errors, cells)).any():

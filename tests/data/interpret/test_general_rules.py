@@ -125,7 +125,9 @@ COUNTS = {
     "a sum as a third run": f"{RUNS} | 3,X,830,170 | 3,Y,310,690 | 3,Z,560,440",
     "a mean as a third run": f"{RUNS} | 3,X,415,85 | 3,Y,155,345 | 3,Z,280,220",
     "one sum, oddly named": f"{RUNS} | both,X,830,170",
-    "outcomes as exponents": rows("basis,outcome,n", "{0},0.0e+00,{1} | {0},1.0e+00,{2}", ZEROS, ONES),
+    "outcomes as exponents": rows(
+        "basis,outcome,n", "{0},0.0e+00,{1} | {0},1.0e+00,{2}", ZEROS, ONES
+    ),
     "a sum as run 0": RUNS.replace(" | ", " | 0,X,830,170 | 0,Y,310,690 | 0,Z,560,440 | ", 1),
     "a sum with no run": re.sub(r"(run|\b[12]),", "", f"{RUNS} | {BODY}"),
 }

@@ -27,7 +27,10 @@ def draw_runs(rng, qubits):
     else:
         target = matrix[:, 0]
         truth = qtomo.State(0.7 * np.outer(target, target.conj()) + 0.3 * np.eye(4) / 4)
-    frames = (qtomo.simulate_counts(truth, shots=SHOTS, seed=s).to_frame() for s in rng.integers(99999, size=3))
+    frames = (
+        qtomo.simulate_counts(truth, shots=SHOTS, seed=s).to_frame()
+        for s in rng.integers(99999, size=3)
+    )
     return target, [frame.drop(columns="shots", errors="ignore") for frame in frames]
 
 
@@ -40,7 +43,9 @@ def with_runs(rng, runs):
         label = pick(rng, "total", "all", "4", "1-3")
         parts.append(parts[0].assign(**{name: label}, count=total, shots=len(runs) * SHOTS))
     elif extra == "mean":
-        parts.append(parts[0].assign(**{name: pick(rng, "mean", "Avg", "m")}, count=total / len(runs)))
+        parts.append(
+            parts[0].assign(**{name: pick(rng, "mean", "Avg", "m")}, count=total / len(runs))
+        )
     elif extra == "copy":
         parts.append(parts[1].assign(**{name: "4"}))
     return pd.concat(parts, ignore_index=True), "exact copies" * (extra == "copy")
@@ -69,8 +74,12 @@ def as_shape(rng, frame, name, stem):
         return wide.rename(columns=stem.format).reset_index()
     if shape == 1:  # a column for each basis and outcome
         others.remove("measurement")
-        keys = [f"{b}_{stem.format(o)}" for b, o in zip(frame.measurement, frame.outcome, strict=True)]
-        wide = frame.assign(key=keys, row=0).pivot(index=[*others, "row"], columns="key", values="v")
+        keys = [
+            f"{b}_{stem.format(o)}" for b, o in zip(frame.measurement, frame.outcome, strict=True)
+        ]
+        wide = frame.assign(key=keys, row=0).pivot(
+            index=[*others, "row"], columns="key", values="v"
+        )
         return wide.reset_index().drop(columns="row").rename_axis(columns=None)
     if shape == 2:  # a dictionary in each row
         groups = frame.groupby(others, sort=False)
@@ -79,7 +88,10 @@ def as_shape(rng, frame, name, stem):
     frame = frame.rename(columns={"v": name})
     if shape == 3:  # a column for each physical qubit
         for k, qubit in enumerate(np.sort(rng.choice(120, len(frame.outcome[0]), replace=False))):
-            frame[f"basis_q{qubit}"], frame[f"q{qubit}"] = frame.measurement.str[k], frame.outcome.str[k]
+            frame[f"basis_q{qubit}"], frame[f"q{qubit}"] = (
+                frame.measurement.str[k],
+                frame.outcome.str[k],
+            )
         return frame.drop(columns=["measurement", "outcome"])
     if shape == 4:
         return frame.assign(outcome=frame.outcome.str.replace("0", "g").str.replace("1", "e"))
@@ -89,11 +101,15 @@ def as_shape(rng, frame, name, stem):
 def with_habits(rng, frame):
     if "measurement" in frame and rng.integers(2):
         lower = rng.random(len(frame)) < 0.2
-        frame = frame.assign(measurement=frame.measurement.mask(lower, frame.measurement.str.lower()))
+        frame = frame.assign(
+            measurement=frame.measurement.mask(lower, frame.measurement.str.lower())
+        )
     if rng.integers(2):
         frame = frame.assign(**{"T (mK)": rng.normal(12, 1), "operator": "Kim"})
     if rng.integers(3) == 0:
-        frame = frame.assign(stamp=pd.date_range("2024-03-01", periods=len(frame), freq="7s").astype(str))
+        frame = frame.assign(
+            stamp=pd.date_range("2024-03-01", periods=len(frame), freq="7s").astype(str)
+        )
     return frame.rename(columns=pick(rng, {}, {"measurement": "Basis", "preparation": "Input"}))
 
 
@@ -109,7 +125,9 @@ def as_source(rng, frame):
             options = {"sep": " ", "index_label": False, "quoting": csv.QUOTE_NONNUMERIC}
             return io.StringIO(frame.rename(index=lambda k: str(k + 1)).to_csv(**options))
         case 4 if len(frame) < 60:
-            frame.map(lambda c: str(c) if isinstance(c, dict) else c).to_excel(book := io.BytesIO(), index=False)
+            frame.map(lambda c: str(c) if isinstance(c, dict) else c).to_excel(
+                book := io.BytesIO(), index=False
+            )
             return io.BytesIO(book.getvalue())
     return io.StringIO(frame.to_csv(index=pick(rng, True, False)))
 
@@ -121,12 +139,16 @@ def test_same_estimate_and_error_bar(qubits, seed, trials=8):
     target, runs = draw_runs(rng, qubits)
     for _ in range(trials):
         used = runs[: pick(rng, 1, 2, 3)]
-        clean = fit(used[0].assign(count=sum(run["count"] for run in used))).unbiased_fidelity(target)
+        clean = fit(used[0].assign(count=sum(run["count"] for run in used))).unbiased_fidelity(
+            target
+        )
         frame, cause = with_runs(rng, used) if len(used) > 1 else (used[0].assign(shots=SHOTS), "")
         frame = with_habits(rng, as_shape(rng, *as_values(rng, frame)))
         with warnings.catch_warnings(record=True, action="always") as caught:
             counts = qtomo.read_counts(as_source(rng, frame))
         said = " ".join(str(w.message) for w in caught if "they disagree" not in str(w.message))
-        assert (cause in said if cause else not said), (said, frame.head().to_string())
+        assert cause in said if cause else not said, (said, frame.head().to_string())
         found = fit(counts).unbiased_fidelity(target)
-        assert (found.value, found.stderr) == pytest.approx((clean.value, clean.stderr), rel=1e-3), frame.to_string()
+        assert (found.value, found.stderr) == pytest.approx(
+            (clean.value, clean.stderr), rel=1e-3
+        ), frame.to_string()
