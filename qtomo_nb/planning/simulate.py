@@ -126,7 +126,13 @@ def _planned(obj: Any, plan: Plan, rng: np.random.Generator, readout: Any, lossy
         raise ValueError(
             f"The plan has {len(plan.groups)} groups. Give one device for all, or one for each."
         )
-    parts = [_one_group(device, plan, rng, readout, lossy) for device in devices]
+    width = 1 + max(map(max, plan.groups))
+    by_qubit = (
+        isinstance(readout, list | tuple) and len(readout) == width and np.ndim(readout[0]) > 1
+    )
+    readouts = [[readout[q] for q in group] if by_qubit else readout for group in plan.groups]
+    pairs = zip(devices, readouts, strict=True)
+    parts = [_one_group(device, plan, rng, own, lossy) for device, own in pairs]
     return side_by_side(plan._settings, plan.groups, parts, rng)
 
 # %% ../../nbs/planning/simulate.ipynb #0694c351
@@ -157,7 +163,8 @@ def simulate_counts(
     obj : Channel, POVM, State, or sequence of Channel
         The physical object to measure. A ket, or a QuTiP or Qiskit object, will do too. A
         sequence of maps is an instrument, with the heralds 0, 1, …. For a plan with groups in
-        parallel, give one device for all or a list with one for each; `readout` is one group's.
+        parallel, give one device for all or a list with one for each; `readout` is one group's,
+        or a list for the whole register.
     shots : int or Plan
         The number of shots in each setting. Behind a lone projector, the mean number that arrives.
         A `Plan` gives the settings too, and goes with `seed`, `readout` and `lossy` alone.

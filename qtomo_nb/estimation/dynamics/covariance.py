@@ -25,7 +25,7 @@ from qtomo_nb.estimation.dynamics.sweep import (
 from ...support.linalg import Array
 
 # %% ../../../nbs/estimation/dynamics/covariance.ipynb #56dbcbbe
-_FEW_CELLS, _DRAWS, _PULL_DRAWS = 200, 48, 16
+_FEW_CELLS, _DRAWS, _PULL_DRAWS = 200, 32, 8
 
 
 def _shot_noise(sweep: Sweep, probabilities: Array) -> Array:
@@ -85,7 +85,7 @@ class Linearised:
 
 # %% ../../../nbs/estimation/dynamics/covariance.ipynb #70471581
 SMALL = 0.05  # times a draw: the second order shows, and the higher ones do not
-_BIAS_DRAWS = 24
+_BIAS_DRAWS = 16
 
 
 def unbiased_device(fit: Linearised) -> Device:

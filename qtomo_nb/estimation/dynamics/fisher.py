@@ -73,7 +73,7 @@ def _preconditioner(fisher: "Fisher") -> Callable[[Array, bool], Array]:
         np.linalg.cholesky(blocks + pull[0] * np.eye(blocks.shape[-1]))
         for blocks in _spam_blocks(jacobian, weights)
     )
-    inverses = [np.array([dtrtri(root, lower=1)[0] for root in stack]) for stack in roots]
+    inverses = [np.array([dtrtri(root, lower=1)[0] for root in stack], "f4") for stack in roots]
     eigenvalues = np.sum(modes.conj() * (x @ modes), axis=0)
     seen = np.abs(effects @ modes).T ** 2 @ weights @ np.abs(states.T @ modes) ** 2
     growth = np.abs(sweep.evolution.quotients(eigenvalues, sweep.steps)) ** 2
@@ -84,7 +84,9 @@ def _preconditioner(fisher: "Fisher") -> Callable[[Array, bool], Array]:
     def precondition(vector: Array, transposed: bool) -> Array:
         blocks = (inverse.swapaxes(1, 2) if transposed else inverse for inverse in inverses)
         spam = zip(blocks, sweep.slices, strict=False)
-        parts = [inverse @ vector[own].reshape(len(inverse), -1, 1) for inverse, own in spam]
+        parts = [
+            inverse @ vector[own].astype("f4").reshape(len(inverse), -1, 1) for inverse, own in spam
+        ]
         inner = dagger(modes[1:]) @ vector[sweep.slices[2]].reshape(-1, len(x)) @ modes
         parts.append((modes[1:] @ (inner / root) @ dagger(modes)).real)
         return np.concatenate([part.ravel() for part in parts])
@@ -93,7 +95,7 @@ def _preconditioner(fisher: "Fisher") -> Callable[[Array, bool], Array]:
 
 # %% ../../../nbs/estimation/dynamics/fisher.ipynb #3db66510
 _ALWAYS_DENSE, _MOST_DENSE = 400, 2500  # parameters
-_MOST_PRODUCTS = 200
+_MOST_PRODUCTS, _TOLERANCE = 200, 0.05
 
 
 class Fisher:
@@ -131,5 +133,6 @@ class Fisher:
             return np.asarray(cho_solve((self.root.T, True), vector, check_finite=False))
         half, shape = self._precondition, (len(vector),) * 2
         scaled = LinearOperator(shape, lambda v: half(self @ half(v, True), False), dtype=float)
-        tol = 0.05 if rough else 0.02  # the error in a variance is about its square
-        return half(cg(scaled, half(vector, False), rtol=tol, maxiter=_MOST_PRODUCTS)[0], True)
+        return half(
+            cg(scaled, half(vector, False), rtol=_TOLERANCE, maxiter=_MOST_PRODUCTS)[0], True
+        )

@@ -131,7 +131,7 @@ def fit_sweep(sweep: Sweep, guess: Guess, tick: Tick = lambda: None) -> tuple[De
     device, converged = Device(sweep.states, sweep.effects, guess.x), False
     for stage, end in enumerate(_stages(sweep.steps, guess.steps)):
         device = _next_stage(sweep.take(slice(end)), device, None if stage else guess.levels, tick)
-    tol = 0.1 + min(sweep.slices[2].stop / 2000, 1)  # in χ², shared by all the parameters
+    tol = 0.1 + min(sweep.slices[2].stop / 2000, 10)  # in χ², shared by all the parameters
     for left in reversed(range(_REWEIGHTINGS)):
         weights = model_weights(sweep, predict(sweep, device))
         device, converged = descend(sweep, device, weights, tol, 1 if left else _FINAL_STEPS, tick)

@@ -108,7 +108,7 @@ def other_gauges(x: Array, gaps: Gaps, sigma: float, softness: float) -> list[tu
 
 # %% ../../../nbs/tomography/dynamics/error_bars.ipynb #fc280afa
 _LEAST_SPAM, _LEAST_DECAY = 0.005, 0.01  # the second is over the whole sweep
-_BIAS_DRAWS = 12
+_BIAS_DRAWS = 6
 _TINY = 1e-3  # times a draw, so that only the first order shows
 _PULLED = 0.5  # of the variance
 
