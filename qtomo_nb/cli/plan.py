@@ -51,7 +51,7 @@ def groups(text: str) -> list[list[float]] | float:
     """Groups of qubits such as 0,1:2,3, or a number of groups."""
     return list(map(_numbers, text.split(":"))) if re.search("[:,]", text) else number(text)
 
-
+# %% ../../nbs/cli/plan.ipynb #15c8cbe5
 def add_plan(parser: ArgumentParser) -> None:
     """Add the options of `qtomo plan`."""
     add = parser.add_mutually_exclusive_group(required=True).add_argument
@@ -151,7 +151,7 @@ def _next_step(plan: Plan, target: str, sheets: list[Path], args: Namespace) -> 
         words += [f"--{name}", getattr(args, name)] * bool(getattr(args, name))
     return shlex.join(words)
 
-
+# %% ../../nbs/cli/plan.ipynb #12babcf4
 def plan_command(args: Namespace) -> Outcome:
     """Plan the experiment that `args` describes."""
     if (args.qasm is not None and not args.out) or (args.no_barriers and args.qasm is None):
@@ -188,7 +188,7 @@ def plan_command(args: Namespace) -> Outcome:
     }
     return Outcome(summary, lambda final: files)
 
-
+# %% ../../nbs/cli/plan.ipynb #1868033b
 def plan_text(summary: Summary) -> str:
     """The summary of `plan_command` as plain text."""
     rows = [("Target", f"the {summary['device']} {summary['data']['source']}")]

@@ -72,10 +72,13 @@ class _Table:
         require_replaceable(user_path(path))
         write_file(path, sheet_text(self._target, self._settings, self._shots, self._groups))
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_placements": {}}  # a pass manager cannot always be pickled
+
     def __repr__(self) -> str:
         return f"Plan({_describe(self)})"
 
-
+# %% ../../nbs/planning/plan.ipynb #f2e6b14d
 def _describe(plan: _Table) -> str:
     size = f"{len(plan._settings):,} settings"
     for name, values in plan._settings.keys.items():

@@ -79,7 +79,7 @@ def _projectors(labels: Sequence[str], measurements: Operators, d: int) -> Menu:
 
 # %% ../../nbs/planning/settings.ipynb #d718d168
 @dataclass(frozen=True, eq=False)
-class Settings:
+class _Rows:
     """Some settings. A row of `pairs` indexes the preparations and then the measurements."""
 
     prepared: Menu
@@ -131,6 +131,10 @@ class Settings:
         columns = {**self.columns(), "shots": shots.tolist()}
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
+# %% ../../nbs/planning/settings.ipynb #99167827
+class Settings(_Rows):
+    """Settings that can be simulated, and that can label counts."""
+
     def model(self, blocks: int = 1) -> Model:
         before, after = self.pairs.T
         choices = np.hstack([self.measured.choices[after], self.prepared.choices[before]])
@@ -166,7 +170,7 @@ class Settings:
         keys = {name: column.repeat(branches) for name, column in self.keys.items()}
         return pool_rows(counts, keys, {DELAY: self.delay_unit}) if keys else counts
 
-
+# %% ../../nbs/planning/settings.ipynb #2f775f75
 def heralds_of(device: QuantumObject) -> tuple[str, ...] | None:
     return device.labels if isinstance(device, Instrument) else None
 

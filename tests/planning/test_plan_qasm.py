@@ -7,6 +7,7 @@ from cirq.contrib.qasm_import import circuit_from_qasm
 from planned_circuits import MUB, STATES, assert_measures, skew
 from qiskit import QuantumCircuit, qasm2, qasm3, transpile
 from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.quantum_info import random_clifford
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 
 import qtomo_nb as qtomo
@@ -31,7 +32,7 @@ ON_Q, ON_A = SKEW.format("q[0]", "q[1]"), SKEW.format("a[0]", "a[1]")
 @pytest.mark.parametrize(
     ("text", "version"),
     [
-        (f"{ON_Q} // measure nothing", 2),
+        (f"{ON_Q} rz(1e-12) q[0]; // measure nothing", 2),
         (f'OPENQASM 2.0; qreg a[2]; include "qelib1.inc"; {ON_A}', 2),
         (f'include "qelib1.inc"; qreg a[2]; creg c[2]; {ON_A}', 2),
         (
@@ -75,6 +76,7 @@ def test_every_standard_gate_of_qiskit_is_defined():
     for name, gate in get_standard_gate_name_mapping().items():
         if name not in ("measure", "delay", "global_phase"):
             circuit.append(gate.base_class(*[1e-5] * len(gate.params)), range(gate.num_qubits))
+    circuit.append(random_clifford(2, seed=0), [0, 1])
     plan = qtomo.plan_experiment("zero", shots=100)
     assert len(parsed(plan.to_qasm(circuit, qubits=[2]))) == 3
 
@@ -139,6 +141,7 @@ def test_bad_programs_are_refused():
         ("gate.qasm", "OpenQASM text"),
         ("gate g a { h a;", "OpenQASM text"),
         ("qreg a[1]; qreg b[1]; cx a[0], b[0];", "one register"),
+        ("const int n = 2; qubit[n] q; h q;", "size is a number"),
         ("measure q[0] -> c[0];", "must not measure"),
         ("cx q[2], q[1];", "qubits="),
         ("cx $4, $3;", "qubits="),

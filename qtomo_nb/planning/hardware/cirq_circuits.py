@@ -16,6 +16,7 @@ import numpy as np
 
 from ...data.libraries.cirq_results import joined_bits, planned_bits
 from qtomo_nb.planning.hardware.schedule import (
+    MOST_CHECKED,
     OUTCOME,
     SECONDS,
     Circuits,
@@ -71,7 +72,6 @@ def _herald_keys(circuit: Any, chosen: list[Any], schedule: Schedule) -> list[st
 
 # %% ../../../nbs/planning/hardware/cirq_circuits.ipynb #3a600f40
 NO_COMPILE = "no_compile"
-_MOST_CHECKED = 8  # qubits, for which a unitary is still small
 
 
 def _layer(layer: Layer, chosen: list[Any]) -> Any:
@@ -95,7 +95,7 @@ def _transformed(circuit: Any, transformer: Any) -> Any:
     if not compiled.all_qubits() <= set(qubits):
         raise ValueError("The transformer moved the circuit. Put it on the device's qubits first.")
     is_checked = (
-        len(qubits) <= _MOST_CHECKED and cirq.has_unitary(circuit) and cirq.has_unitary(compiled)
+        len(qubits) <= MOST_CHECKED and cirq.has_unitary(circuit) and cirq.has_unitary(compiled)
     )
     unitaries = [c.unitary(qubits, qubits) for c in (circuit, compiled) if is_checked]
     check_compiled(not compiled.all_qubits(), unitaries)

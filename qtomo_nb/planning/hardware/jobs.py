@@ -79,8 +79,10 @@ class Dispatcher:
         circuits = [self.circuits.circuits[row] for row in job.rows]
         try:
             self.handles[number], name = send(self.sampler, circuits, job.shots, place)
-        except BaseException:
+        except BaseException as error:
             self.record.log("failed", number)
+            if not is_simulator(self.sampler):
+                error.add_note("A job was being sent. If the service took it, cancel it there.")
             raise
         if name is not None:
             self.record.log("sent", number, id=name)

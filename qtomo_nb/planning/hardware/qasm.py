@@ -66,8 +66,11 @@ def _parse(source: str) -> _Program:
         )
     version = 3 if _VERSION_3.search(text) and not re.search(r"OPENQASM\s+2", text) else 2
     registers, is_physical = _REGISTER.findall(text), "$" in text
-    if len(registers) + is_physical > 1:
-        raise ValueError("The program must use one register of qubits, and has several.")
+    if len(registers) + is_physical > 1 or re.search(
+        r"(^|[;}])\s*(qreg|qubit)\b", _REGISTER.sub("", text)
+    ):
+        raise ValueError("The program must use one register of qubits, whose size is a number.")
+    text = re.sub(r"(?<![\w.])(\d+)([eE][-+]?\d+)", r"\1.0\2", text)  # a real needs its point
     for name in STANDARD[version] & set(re.findall(r"\bgate\s+(\w+)", text)):
         text = re.sub(rf"\b{name}\b", f"{name}_own", text)  # or it would clash with the include
     statements = list(_statements(_REGISTER.sub("", _HEADER.sub("", text))))
@@ -118,7 +121,7 @@ def _place_text(text: str, schedule: Schedule, qubits: Qubits) -> tuple[_Program
     return program._replace(operations=copies, width=1 + max(chosen)), chosen
 
 # %% ../../../nbs/planning/hardware/qasm.ipynb #966cb123
-_NOT_DEFINED = ["rccx", "rcccx", "mcx", "c3sx"]  # Qiskit names these, and qelib1.inc has none
+_NOT_DEFINED = ["rccx", "rcccx", "mcx", "c3sx", "clifford"]  # Qiskit would not define these
 
 
 def _place(

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qtomo_nb.planning.hardware.schedule import (
+    MOST_CHECKED,
     OUTCOME,
     SECONDS,
     Circuits,
@@ -122,6 +123,7 @@ def check_placed(placed: Placed, schedule: Schedule) -> None:
 def _plain_manager(backend: Any, width: int) -> Any:
     if type(backend).__name__ == "AerSimulator" and backend.coupling_map is None:
         backend = backend.__class__(method=backend.options.method)
+        backend.set_max_qubits(width)  # it simulates only those that are used
     target = backend.target
     if width > (target.num_qubits or width):
         raise ValueError(f"The circuit has {width} qubits, and the backend {target.num_qubits}.")
@@ -143,9 +145,6 @@ def _translator(manager: Any, compiled: Any, backend: Any) -> Any:
     return getattr(manager, "translation", manager)
 
 # %% ../../../nbs/planning/hardware/qiskit_circuits.ipynb #d061d7d6
-_MOST_CHECKED = 8  # qubits, for which a unitary is still small
-
-
 def _keeping_swaps(manager: Any, circuit: Any) -> Any:
     removed = []
 
@@ -159,7 +158,8 @@ def _keeping_swaps(manager: Any, circuit: Any) -> Any:
     fenced = spelled.copy_empty_like()
     for step in spelled.data:
         fenced.append(step)
-        fenced.barrier(step.qubits)
+        if step.name == "cx":
+            fenced.barrier(step.qubits)
     return manager.run(fenced)
 
 
@@ -169,7 +169,7 @@ def _compile_once(placed: Placed, manager: Any) -> Placed:
         return placed
     compiled = _keeping_swaps(manager, circuit)
     steps = _operations(compiled)
-    is_small = max(circuit.num_qubits, len(_indices(compiled, steps))) <= _MOST_CHECKED
+    is_small = max(circuit.num_qubits, len(_indices(compiled, steps))) <= MOST_CHECKED
     if is_small and all(isinstance(step.operation, import_qiskit().circuit.Gate) for step in steps):
         with suppress(ValueError):  # a gate that the device defines has no matrix
             unitaries = [plain(circuit), plain(compiled)]
@@ -268,18 +268,14 @@ def _described(item: Any) -> Any:
     """A circuit as nested lists, without the serial numbers that Qiskit puts into names."""
     if not hasattr(item, "find_bit"):
         return (item.round(9) + 0).tolist() if isinstance(item, np.ndarray) else str(item)
-    return [
-        [
-            re.sub(r"-\d+", "", step.name),
-            [item.find_bit(bit).index for bit in (*step.qubits, *step.clbits)],
-            list(
-                map(_described, step.operation.params if hasattr(step.operation, "params") else [])
-            ),
-            type(step.operation).__name__ in ("Gate", "Instruction")
-            and _described(step.operation.definition),
-        ]
-        for step in item.data
-    ]
+    steps = []
+    for step in item.data:
+        details = list(getattr(step.operation, "params", [step.operation]))
+        if not step.is_standard_gate() and step.name != "unitary":
+            details.append(getattr(step.operation, "definition", None))
+        bits = [item.find_bit(bit).index for bit in (*step.qubits, *step.clbits)]
+        steps.append([re.sub(r"-\d+", "", step.name), bits, *map(_described, details)])
+    return steps
 
 
 def _read(heralded: bool, entry: Any, circuit: Any) -> Array:

@@ -194,6 +194,7 @@ def _start(compiled: Compiled, resume: Any, save: StrPath | None) -> tuple[Saved
         "settings": [
             r | {"reference": True} if s.is_reference else r for s in schedules for r in s.records()
         ],
+        "device": samplers.device_name(compiled.sampler),
         "qubits": circuits.qubits and list(circuits.qubits),
         "circuit": hashlib.sha256(circuits.source.encode()).hexdigest(),
     }
@@ -256,6 +257,23 @@ def _temporary_file(record: SavedRun) -> None:
         warn(f"The run cannot be saved as it goes ({error}). Name a file with save=.")
 
 # %% ../../../nbs/planning/hardware/run.ipynb #2318709b
+def _complete(compiled: Compiled, dispatcher: Dispatcher, progress: bool | None) -> list[Counts]:
+    record, qubits = dispatcher.record, list(compiled.circuits.qubits or ())
+    if (jobs := _cut(compiled, record.covered())) and qubits != (record.header["qubits"] or []):
+        raise ValueError(
+            f"The run began on the qubits {record.header['qubits']}, and would go on with "
+            f"{qubits}. Use the same qubits=, or fix the pass manager's initial_layout."
+        )
+    run_jobs(dispatcher, jobs, int(compiled.schedules[0].is_reference), progress)
+    found = [counts for counts in _all_counts(compiled, record) if counts is not None]
+    taken, asked = record.covered().sum(), sum(run.shots.sum() for run in compiled.schedules)
+    if len(found) < len(compiled.schedules):
+        raise ValueError("The sampler returned no shots.")
+    if taken < asked:
+        warn(f"The sampler returned {taken:,} of the {asked:,} shots that were asked.")
+    return found
+
+
 def execute(
     compiled: Compiled,
     *,
@@ -267,30 +285,16 @@ def execute(
     """Run what is still due, and return the counts of each schedule."""
     record, path = _start(compiled, resume, save)
     dispatcher = Dispatcher(compiled.circuits, compiled.sampler, record)
+    is_new, is_needed = path is None or not path.exists(), path is not None
     _temporary_file(record) if path is None else record.keep_in(path)
-    is_needed = False
     try:
         with unwinding_on_termination():
             reattach(dispatcher, fetch)
-            jobs, qubits = _cut(compiled, record.covered()), list(compiled.circuits.qubits or ())
-            if jobs and qubits != (record.header["qubits"] or []):
-                raise ValueError(
-                    f"The run began on the qubits {record.header['qubits']}, and would go on with "
-                    f"{qubits}. Use the same qubits=, or fix the pass manager's initial_layout."
-                )
-            run_jobs(dispatcher, jobs, int(compiled.schedules[0].is_reference), progress)
-            found = [counts for counts in _all_counts(compiled, record) if counts is not None]
-            if len(found) < len(compiled.schedules):
-                raise ValueError("The sampler returned no shots.")
-            if (taken := record.covered().sum()) < (
-                asked := sum(s.shots.sum() for s in compiled.schedules)
-            ):
-                warn(f"The sampler returned {taken:,} of the {asked:,} shots that were asked.")
-            return found
+            return _complete(compiled, dispatcher, progress)
     except BaseException as error:
         is_needed = bool(record.covered().any())
         _explain(error, compiled, dispatcher)
         raise
     finally:
-        if path is None and record.path is not None and not is_needed:
+        if is_new and not is_needed and record.path is not None:
             record.path.unlink(missing_ok=True)

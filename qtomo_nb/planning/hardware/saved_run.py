@@ -96,7 +96,9 @@ def restore(run: SavedRun, path: Path) -> None:
     try:
         header = json.loads(first)
         newer = header["version"] > VERSION
-        differs = [name for name in ("settings", "circuit") if header[name] != run.header[name]]
+        differs = [
+            name for name in ("settings", "circuit", "device") if header[name] != run.header[name]
+        ]
         qubits = header["qubits"] and list(map(int, header["qubits"]))
         for line in () if newer or differs else lines:
             number += 1
@@ -115,7 +117,7 @@ def restore(run: SavedRun, path: Path) -> None:
         raise ValueError(f"{path} was saved by a newer qtomo_nb. Upgrade to resume it.")
     if differs:
         raise ValueError(
-            f"{path} is not a run of this plan and circuit: it differs in its {differs[0]}. Resume "
-            "it with the plan, the circuit and the method that started it."
+            f"{path} is another run: it differs in its {differs[0]}. Resume it with the plan, the "
+            "circuit, the sampler and the method that started it, or name a new file."
         )
     run.header["qubits"] = qubits

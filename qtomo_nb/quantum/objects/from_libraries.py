@@ -91,7 +91,7 @@ def _oriented(obj: Any, labelled: Foreign, dims: tuple[int, int] | None) -> Fore
     warn(f"{question} The label was followed.", ConventionWarning)
     return labelled
 
-
+# %% ../../../nbs/quantum/objects/from_libraries.ipynb #bbd24900
 def _read_qutip_map(obj: Any) -> Foreign:
     import qutip
 
@@ -192,7 +192,7 @@ def _is_channel(obj: Any) -> bool:
     """Whether `obj` is one of Qiskit's channel classes or one of Aer's noise models of a gate."""
     return hasattr(obj, "is_cptp") or hasattr(obj, "to_quantumchannel")
 
-
+# %% ../../../nbs/quantum/objects/from_libraries.ipynb #7562e535
 def _prepared_by_qiskit(obj: Any) -> Any:
     from qiskit import QiskitError, circuit, quantum_info
 
