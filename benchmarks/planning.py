@@ -1,4 +1,4 @@
-"""How good a plan's error bar is: against its own prediction, and against qiskit-experiments.
+"""How good a plan's error bar is: against its prediction, against qiskit-experiments, under drift.
 
 Every experiment here is simulated, and nothing is timed.
 """
@@ -6,6 +6,7 @@ Every experiment here is simulated, and nothing is timed.
 from collections.abc import Callable, Iterator
 from functools import partial, reduce
 from itertools import product
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from benchmarks.results import Row, save
 from qtomo_nb.quantum.objects.coercion import as_stack
 from qtomo_nb.quantum.targets.ideals import ideal_of, kind_name
 from qtomo_nb.support.linalg import Array
+from qtomo_nb.support.warnings_and_limits import collect_warnings
 from qtomo_nb.tomography.prepare import set_up
 
 FIDELITY, SHOTS, FLIP = 0.98, 100_000, 0.015
@@ -141,7 +143,7 @@ def qiskit_fidelities(
     return found
 
 
-def rivals(repeats: int = 100) -> Iterator[Row]:
+def peers(repeats: int = 100) -> Iterator[Row]:
     device, rng = device_of(ideal_of("cnot"), white), np.random.default_rng(0)
 
     def row(package: str, design: str, found: list[float]) -> Row:
@@ -158,7 +160,66 @@ def rivals(repeats: int = 100) -> Iterator[Row]:
         yield row("qtomo_nb", design, [linear_fidelity(plan, device, rng) for _ in range(repeats)])
 
 
+class DriftingSampler:
+    """A noisy X90 whose readout error grows steadily, by `rise` over `total` shots."""
+
+    def __init__(self, plan: qtomo.Plan, rise: float, rng: np.random.Generator) -> None:
+        assert plan.reference is not None
+        self.rate, self.rng, self.flip = rise / (plan.shots + plan.reference.shots), rng, FLIP
+
+    def run(self, circuits: list[Any], *, shots: int) -> Any:
+        from qiskit.primitives import BitArray, DataBin, SamplerPubResult
+
+        results = []
+        for circuit in circuits:
+            names = [step.name for step in circuit.data if step.name not in ("barrier", "measure")]
+            one = abs(reduce(lambda ket, name: qtomo.gate(name) @ ket, names, np.eye(2)[0])[1]) ** 2
+            shrink = (4 * FIDELITY - 1) / 3 if "sx" in names else 1
+            flips = self.flip + self.rate * np.arange(shots)
+            self.flip += self.rate * shots
+            bits = self.rng.random(shots) < 0.5 + (one - 0.5) * shrink * (1 - 2 * flips)
+            results.append(
+                SamplerPubResult(DataBin(outcome=BitArray.from_bool_array(bits[:, None])))
+            )
+        return SimpleNamespace(result=lambda: results)
+
+
+def drift(repeats: int = 200) -> Iterator[Row]:
+    """The coverage of the 95% interval, with the reference run after the gate or interleaved."""
+    from qiskit.circuit.library import SXGate
+
+    rng, rise = np.random.default_rng(0), 0.01
+    plans = [
+        qtomo.plan_experiment("sx", shots=SHOTS, reference=0.97, seed=seed) for seed in range(10)
+    ]
+    for order in "one after the other", "interleaved":
+        errors, covered = [], []
+        for plan in plans * (repeats // len(plans)):
+            assert plan.reference is not None
+            sampler = DriftingSampler(plan, rise, rng)
+            with collect_warnings():
+                if order == "interleaved":
+                    counts, empty = plan.run_with_reference(SXGate(), sampler)
+                else:
+                    counts, empty = (run.run(SXGate(), sampler) for run in (plan, plan.reference))
+                fit = qtomo.process_tomography(counts, reference=empty, estimator="shrinkage")
+                found = fit.unbiased_fidelity("sx")
+            low, high = found.interval()
+            errors.append(found.value - FIDELITY)
+            covered.append(low <= FIDELITY <= high)
+        yield {
+            "order": order,
+            "rise": rise,
+            "shots": SHOTS,
+            "repeats": repeats,
+            "bias": np.mean(errors),
+            "spread": np.std(errors, ddof=1),
+            "coverage": np.mean(covered),
+        }
+
+
 PARTS = {
+    "plan_drift": lambda: save("plan_drift", drift()),
     "plan_predictions": lambda: save("plan_predictions", predictions()),
-    "plan_rivals": lambda: save("plan_rivals", rivals()),
+    "plan_rivals": lambda: save("plan_rivals", peers()),
 }

@@ -130,7 +130,10 @@ def test_a_file_is_never_replaced_or_mixed_into_another_run(tmp_path):
         (lambda: PLAN.run(gate(), sampler, save=path), "exists"),
         (lambda: PLAN.run(HGate(), sampler, resume=path), "differs in its circuit"),
         (lambda: other.run(gate(), sampler, resume=path), "differs in its settings"),
-        (lambda: PLAN.run(gate(), Sampler(tmp_path / "real"), resume=path), "differs in its device"),
+        (
+            lambda: PLAN.run(gate(), Sampler(tmp_path / "real"), resume=path),
+            "differs in its device",
+        ),
     ]:
         with pytest.raises(ValueError, match=message):
             call()
