@@ -144,9 +144,8 @@ def _read_aim(shots: Any, stderr: Any, fidelity: float, reference: Any, even: bo
         raise ValueError(f"stderr= must lie between 0 and 1, such as 0.001, and is {stderr!r}.")
     if isinstance(reference, bool | np.bool_):
         reference = fidelity if reference else None
-    if shots is None:
-        return _Aim(None, float(stderr), fidelity, reference, even)
-    return _Aim(whole_number(shots, "shots"), None, fidelity, reference, even)
+    total = None if shots is None else whole_number(shots, "shots")
+    return _Aim(total, None if stderr is None else float(stderr), fidelity, reference, even)
 
 
 def _share_once(ideal: QuantumObject, settings: Settings, aim: _Aim) -> _Shares:

@@ -13,6 +13,7 @@ from scipy.stats import unitary_group
 import qtomo_nb as qtomo
 from qtomo_nb.cli import main
 from qtomo_nb.quantum.objects.coercion import as_stack
+from qtomo_nb.quantum.targets.ideals import ideal_of
 
 # Only the linear estimate is used here, so the projection's bias does not matter.
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:The 'projection' estimate")
@@ -160,6 +161,17 @@ def test_own_operators_and_loss():
         (np.diag([1, 0]), {}, "kind="),
         (np.eye(2) / 2, {"kind": "state"}, "pure state"),
         (QUTRIT, {}, "states="),
+        ("cz", {"depths": [1, 2], "delays": [0, 1]}, "not both"),
+        ("bell", {"depths": [1, 2]}, "for a gate"),
+        ("h", {"delays": [0, 1]}, "identity"),
+        ("identity", {"delays": [0, 1], "delay_unit": "ticks"}, "delay_unit="),
+        ("cz", {"parallel": [(0, 1), (1, 2)]}, "share qubit 1"),
+        ("cz", {"parallel": [0, 1]}, "groups of 2"),
+        ("cz", {"parallel": [(0, -1)]}, "groups of 2"),
+        ("cz", {"parallel": []}, "groups of 2"),
+        ("cz", {"parallel": 0}, "whole number"),
+        ("reset", {"parallel": 2}, "not for instruments"),
+        (QUTRIT[0], {"parallel": 2, "measurements": BASES}, "for qubits"),
     ],
 )
 def test_bad_requests_are_refused(target, options, message):
@@ -185,6 +197,7 @@ def fill_in(path, counts, blank=0, delimiter=","):
     """Enter the counts by their labels, and save as a spreadsheet would."""
     header, *rows = csv.reader(path.read_text().splitlines())
     labels, frame = header[: header.index("shots")], counts.to_frame()
+    frame = frame.astype(dict.fromkeys(labels, str))
     found = dict(zip(map(tuple, frame[[*labels, "outcome"]].values), frame["count"], strict=True))
     for row in rows[blank:]:
         key = [cell.strip("[]") for cell in row[: len(labels)]]
@@ -243,24 +256,89 @@ def test_blank_settings_are_dropped(kind, tmp_path):
     assert len(fit.counts.settings) == len(plan.to_frame()) - 2
 
 
-@pytest.mark.parametrize("kind", ["gate", "state"])
-def test_the_command_that_is_suggested_uses_the_reference(kind, tmp_path, capsys, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert main(["plan", *WORDS[kind], "--shots", "1e6", "--reference", "--out", "a.csv"]) == 0
+def follow_the_advice(capsys):
+    """Run the command that `qtomo plan` has just suggested, and return its summary."""
     suggested = next(row for row in capsys.readouterr().out.splitlines() if "qtomo fit" in row)
-    plan = qtomo.plan_experiment(WORDS[kind][-1], shots=10**6, reference=True)
-    detector = DEVICES["detector"]
-    counts = qtomo.simulate_counts(DEVICES[kind], shots=plan, seed=0, readout=detector)
-    nothing = qtomo.Channel.from_unitary(np.eye(4)) if kind == "gate" else detector
-    seen = {"readout": detector} if kind == "gate" else {}
+    assert main([*suggested.partition("qtomo ")[2].split(), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("target", ["h", "plus"])
+def test_the_command_that_is_suggested_uses_the_reference(target, tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["plan", target, "--shots", "1e6", "--reference", "--out", "a.csv"]) == 0
+    plan = qtomo.plan_experiment(target, shots=10**6, reference=True)
+    detector, device = noisy(basis(np.eye(2)), 0.98), noisy(ideal_of(target), 0.98)
+    counts = qtomo.simulate_counts(device, shots=plan, seed=0, readout=detector)
+    nothing = qtomo.Channel.from_unitary(np.eye(2)) if target == "h" else detector
+    seen = {"readout": detector} if target == "h" else {}
     fill_in(tmp_path / "a.csv", counts)
     empty = qtomo.simulate_counts(nothing, shots=plan.reference, seed=1, **seen)
     fill_in(tmp_path / "a_reference.csv", empty)
 
-    assert main([*suggested.partition("qtomo ")[2].split(), "--json"]) == 0
-    summary = json.loads(capsys.readouterr().out)
+    summary = follow_the_advice(capsys)
     assert summary["warnings"] == []
     assert summary["fidelity"]["linear"] == pytest.approx(0.98, abs=3 * plan.stderr)
+
+
+SWEEPS = {
+    "depths": ("x90 --depths 0,1,2,4,8", {"depths": [0, 1, 2, 4, 8]}),
+    "delays": (
+        "identity --delays 0,0.5,2,6 --delay-unit ms",
+        {"delays": [0, 0.5, 2, 6], "delay_unit": "ms"},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", SWEEPS)
+def test_a_sheet_of_depths_or_delays(name, tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    words, options = SWEEPS[name]
+    (tmp_path / "gate.qasm").write_text("sx q[0];")
+    qasm = ["--qasm", "gate.qasm"] if name == "depths" else ["--qasm"]
+    assert main(["plan", *words.split(), "--shots", "1e5", "--out", "a.csv", *qasm]) == 0
+    plan = qtomo.plan_experiment(words.split()[0], shots=10**5, **options)
+    plan.to_csv(sheet := tmp_path / "a.csv")  # which replaces only a blank sheet
+    assert len(list(tmp_path.glob("a_qasm/*.qasm"))) == len(plan.to_frame())
+
+    device = noisy(ideal_of("x90"), 0.99)
+    if name == "delays":
+        device = qtomo.Lindbladian.from_operators(np.zeros((2, 2)), [[[0, 0.5], [0, 0]]])
+    fill_in(sheet, counts := qtomo.simulate_counts(device, shots=plan, seed=0))
+    assert qtomo.read_counts(sheet) == counts
+    assert follow_the_advice(capsys)["warnings"] == []
+
+
+def test_groups_in_parallel_are_simulated_and_fitted_one_by_one():
+    groups, fidelities = [(3, 0), (1, 4)], [0.99, 0.9]
+    plan = qtomo.plan_experiment(KET, shots=20_000, parallel=groups)
+    devices = [noisy(CASES["state"][0], fidelity) for fidelity in fidelities]
+    counts = qtomo.simulate_counts(devices, shots=plan, seed=0)
+    fits = qtomo.fit_each(counts, qubits=groups, estimator="shrinkage")
+    for group, fidelity in zip(groups, fidelities, strict=True):
+        found = fits[group].unbiased_fidelity(KET)
+        assert abs(found.value - fidelity) < 3 * found.stderr < 0.03
+    assert plan.stderr == qtomo.plan_experiment(KET, shots=20_000).stderr
+
+    plan = qtomo.plan_experiment("x90", shots=20_000, depths=[0, 1, 2, 4, 8], parallel=2)
+    devices = [noisy(ideal_of("x90"), fidelity) for fidelity in (0.99, 0.97)]
+    counts = qtomo.simulate_counts(devices, shots=plan, seed=0)
+    fits = qtomo.fit_each(counts, qubits=plan.groups, target="x90")
+    assert [fit.fidelity.value for fit in fits.values()] == pytest.approx([0.99, 0.97], abs=0.004)
+
+
+def test_a_sheet_of_groups_in_parallel(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["plan", "zero", "--shots", "600", "--parallel", "4:2", "--out", "a.csv"]) == 0
+    sheet = pd.read_csv("a.csv")
+    assert sheet.group.tolist() == ["[q4]", "[q2]"] * 3
+    ones = np.where(sheet.measurement == "Z", np.where(sheet.group == "[q4]", 0.1, 0.2), 0.5)
+    sheet["[1]"] = np.rint(ones * sheet.shots).astype(int)
+    sheet["[0]"] = sheet.shots - sheet["[1]"]
+    sheet.to_csv("a.csv", index=False)
+    frame = qtomo.fit_each("a.csv", by="group").to_frame("zero")
+    assert sorted(frame.fidelity) == pytest.approx([0.8, 0.9], abs=0.003)
+    assert follow_the_advice(capsys)["warnings"] == []
 
 
 def test_the_command_names_its_own_options(capsys):

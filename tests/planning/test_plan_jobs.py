@@ -115,7 +115,7 @@ def test_a_sampler_with_no_service_is_not_paid_twice(tmp_path):
     service.hooks, service.service = {("result", 1): throw(ConnectionError)}, None
     with pytest.raises(ConnectionError) as caught:
         PLAN.run(gate(), service, save=path)
-    with pytest.raises(ValueError, match="job0.*fetch="):
+    with pytest.raises(ValueError, match=r"job0.*fetch="):
         PLAN.run(gate(), service, resume=path)
     counts = PLAN.run(gate(), service, resume=path, fetch=caught.value.jobs.get)
     assert_every_shot_once(counts, service)

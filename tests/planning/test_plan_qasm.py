@@ -36,7 +36,7 @@ ON_Q, ON_A = SKEW.format("q[0]", "q[1]"), SKEW.format("a[0]", "a[1]")
         (f'OPENQASM 2.0; qreg a[2]; include "qelib1.inc"; {ON_A}', 2),
         (f'include "qelib1.inc"; qreg a[2]; creg c[2]; {ON_A}', 2),
         (
-            "OPENQASM 2.0; gate t a { U(0,0,pi/4) a; } qreg q[2]; rx(0.7) q[0]; CX q[0],q[1]; t q[1];",
+            "OPENQASM 2.0; gate t a { U(0,0,pi/4) a; } qreg q[2];" + ON_Q,
             2,
         ),
         (f'include "stdgates.inc"; qubit[2] a; {ON_A}', 3),

@@ -218,7 +218,7 @@ class Channel(_FromMatrices):
         is_object = isinstance(rho, State) or library_of(rho)
         return wrap_state(image, self.subsystems[1]) if is_object else image
 
-    def __matmul__(self, first: Any) -> Any:
+    def __matmul__(self, first: Any) -> "Channel":
         if not isinstance(first, Channel):
             return NotImplemented  # an array then multiplies the Choi matrix
         return _composed(self, first)
