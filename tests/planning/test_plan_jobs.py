@@ -9,11 +9,12 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+import cirq
 import mock_service
 import numpy as np
 import pytest
 from mock_service import KILLS, Sampler, gate
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, generate_preset_pass_manager
 from qiskit.circuit.library import HGate, XGate
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 from qiskit_aer import AerSimulator
@@ -271,3 +272,36 @@ def test_a_short_result_and_the_progress_are_shown(capsys):
     with pytest.warns(UserWarning, match="returned 54 of the 60"):
         qtomo.plan_experiment("zero", shots=60).run(gate(), Short(), progress=True)
     assert "Circuits" in capsys.readouterr().err
+
+
+def test_a_run_does_not_go_on_with_other_qubits(tmp_path):
+    path, service = tmp_path / "run.jsonl", Sampler(tmp_path / "service")
+    service.hooks = {("run", 2): throw(ConnectionError)}
+
+    def run(qubit, **options):
+        line = [[0, 1], [1, 2]]
+        manager = generate_preset_pass_manager(0, coupling_map=line, initial_layout=[qubit])
+        return PLAN.run(gate(), service, pass_manager=manager, batch=8, **options)
+
+    with pytest.raises(ConnectionError):
+        run(2, save=path)
+    with pytest.raises(ValueError, match=r"began on the qubits \[2\]"):
+        run(1, resume=path)
+    assert run(2, resume=path).apparatus.qubits == run(1, resume=path).apparatus.qubits == (2,)
+
+
+def test_a_cirq_run_resumes(tmp_path):
+    class Failing(cirq.Simulator):
+        batches = 0
+
+        def run_batch(self, *args, **options):
+            self.batches += 1
+            if self.batches == 3:
+                raise ConnectionError
+            return super().run_batch(*args, **options)
+
+    with pytest.raises(ConnectionError) as caught:
+        PLAN.run(cirq.H, Failing(seed=0), batch=8, save=(path := tmp_path / "run.jsonl"))
+    assert caught.value.counts.values.sum() == 2 * 8 * 20
+    counts = PLAN.run(cirq.H, cirq.Simulator(seed=0), resume=path)
+    assert counts.shots.tolist() == PLAN.to_frame().shots.tolist()

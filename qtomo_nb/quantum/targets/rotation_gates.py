@@ -62,10 +62,10 @@ def controlled(unitary: Array) -> Array:
     return matrix
 
 
-def _turn(axis: str, angle: float) -> Array:
+def _pauli_rotation(axis: str, angle: float) -> Array:
     pauli = reduce(np.kron, [PAULIS["ixyz".index(letter)] for letter in axis])
-    turn: Array = np.cos(angle / 2) * np.eye(len(pauli)) - 1j * np.sin(angle / 2) * pauli
-    return turn
+    unitary: Array = np.cos(angle / 2) * np.eye(len(pauli)) - 1j * np.sin(angle / 2) * pauli
+    return unitary
 
 
 def is_rotation(name: str) -> bool:
@@ -78,7 +78,11 @@ def rotation(name: str) -> Array | None:
     text = plain_spelling(name)
     if call := _CALL.fullmatch(text):
         angle = _radians(call["angle"], name)
-        unitary = _turn(call["axis"], angle) if call["axis"] else np.diag([1, np.exp(1j * angle)])
+        unitary = (
+            _pauli_rotation(call["axis"], angle)
+            if call["axis"]
+            else np.diag([1, np.exp(1j * angle)])
+        )
         return controlled(unitary) if call["control"] else unitary
     if pulse := _PULSE.fullmatch(text):
         axis, degrees = pulse["axis"], pulse["degrees"]
@@ -88,5 +92,5 @@ def rotation(name: str) -> Array | None:
                 f"r{axis}({degrees}) for radians, or {axis}90 for a quarter turn."
             )
         is_negative = (pulse["sign"] == "-") != (pulse["minus"] in ("-", "m"))
-        return _turn(axis, np.deg2rad(float(degrees)) * (-1 if is_negative else 1))
+        return _pauli_rotation(axis, np.deg2rad(float(degrees)) * (-1 if is_negative else 1))
     return None

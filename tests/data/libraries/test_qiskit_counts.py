@@ -166,7 +166,9 @@ def test_a_mitigated_run_carries_each_measured_qubit_s_calibration(order):
     counts = qtomo.counts_from_qiskit(data, experiment=1)
     np.testing.assert_allclose(counts.apparatus.readout, ASSIGNMENTS[order], atol=0.02)
     assert np.sum(counts.apparatus.readout_counts) == 8000 * len(order)
-    found = assignment_from_qiskit(LocalReadoutMitigator(list(ASSIGNMENTS)), counts._qubits)
+    found = assignment_from_qiskit(
+        LocalReadoutMitigator(list(ASSIGNMENTS)), counts.apparatus.qubits
+    )
     np.testing.assert_array_equal(found, ASSIGNMENTS[order])
     expected = Statevector(lopsided()).reverse_qargs()
     expected = expected if len(order) == 2 else partial_trace(expected, [1])
