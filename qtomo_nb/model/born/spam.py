@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...data.counts import Counts, describe_label
-from ...data.labels import split_labels
 from .design_matrix import Model
+from .label_tokens import split_labels
 from .operators import Alphabet, Operators, Vocabulary, dimension, join_tokens
 from .record import AVERAGES, Record
 from ...quantum.objects.validation import Subsystems, default_subsystems
