@@ -127,16 +127,16 @@ def analyse_file(path: Path) -> Row:
 
 def scaling() -> Iterator[Row]:
     rng = np.random.default_rng(2)
-    for shots, settings in (250_000, 1000), (1_000_000, 1000), (1_000_000, 1_000_000):
-        bases = spelled(rng.integers(3, size=(settings, 100), dtype=np.uint8), b"XYZ")
+    for shots in 250_000, 1_000_000:
+        bases = spelled(rng.integers(3, size=(shots, 100), dtype=np.uint8), b"XYZ")
         bits = spelled(rng.integers(2, size=(shots, 100), dtype=np.uint8), b"01")
         with TemporaryDirectory() as folder:
             with (path := Path(folder, "shots.csv")).open("w") as stream:
                 stream.write("measurement,outcome,count\n")
-                stream.writelines(f"{bases[k % settings]},{bits[k]},1\n" for k in range(shots))
+                stream.writelines(f"{bases[k]},{bits[k]},1\n" for k in range(shots))
             with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # for its own peak memory
                 found = pool.submit(analyse_file, path).result()
-        yield {"shots": shots, "settings": settings} | found
+        yield {"shots": shots} | found
 
 
 def unchanged_pair(case: str, rng: np.random.Generator) -> list[Any]:

@@ -1,6 +1,6 @@
 """Reduced states of neighbouring pairs by PennyLane's classical shadows, in its own environment.
 
-Usage: shadows_worker.py FOLDER. Each file N.npz there has `bits` and `bases`, and gets an N.out.npz.
+Usage: shadows_worker.py FOLDER. Each N.npz there has `bits` and `bases`, and gets an N.out.npz.
 """
 
 import sys

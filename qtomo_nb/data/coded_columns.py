@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
+from operator import lt
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,8 @@ class Coded:
 
     def renamed(self, names: Sequence[str]) -> "Coded":
         """The column with each label renamed. Equal names merge, and the result is sorted."""
+        if all(map(lt, names, names[1:])):  # as they are from the second time on
+            return Coded(list(names), self.codes)
         index = {name: code for code, name in enumerate(sorted(set(names)))}
         codes = np.array([index[name] for name in names], self.codes.dtype)
         unmoved = np.array_equal(codes, np.arange(len(codes)))
@@ -176,7 +179,7 @@ def locate(columns: Mapping[Any, Coded], keys: Mapping[str, Coded] | None = None
 
 # %% ../../nbs/data/coded_columns.ipynb #c4bff226
 def pool(cells: Cells, values: Array, extras: Mapping[str, Array]) -> dict[str, Any]:
-    """The arguments of `make_counts`. `extras` may hold each row's shots, time, accidentals, stderr."""
+    """The arguments of `make_counts`, with any shots, time, accidentals and stderr in `extras`."""
     fields, extras = dict(cells.fields), dict(extras)
     if fields["outcomes"] == (EXPECTATION,):
         weights = mean_weights(extras, cells.index)

@@ -23,7 +23,7 @@ from ..data.matrices.operators import read_target
 from . import html
 from .gallery import Plot
 from .number_format import count, span, with_error
-from .summary import FORMAT_VERSION, Summary, __version__
+from .summary import FORMAT_VERSION, Summary, __version__  # type: ignore[attr-defined]
 from ..support.warnings_and_limits import collect_warnings, with_progress
 from ..tomography.series.figures import Figures
 from ..tomography.series.fits import Fits, plot_series, target_of, warn_for_members
@@ -33,8 +33,8 @@ from ..uncertainty.measured import Measured
 SERIES_FILES = "fits.csv", "summary.json", "report.html"
 
 # %% ../../nbs/report/series.ipynb #8ed8b261
-def _steadiness(figures: Sequence[Measured]) -> float | None:
-    """The p-value of one common value."""
+def _steadiness(figures: Sequence[Measured], tests: int) -> float | None:
+    """The p-value of one common value, if this is the worst of so many `tests`."""
     from scipy.special import chdtrc
 
     if len(known := [figure for figure in figures if figure.stderr]) < 2:
@@ -44,7 +44,7 @@ def _steadiness(figures: Sequence[Measured]) -> float | None:
     # The side of each interval that faces the mean allows for rare events.
     widths = [abs(f.interval(0.99)[int(f.value < mean)] - f.value) / 2.576 for f in known]
     widths = np.maximum(widths, [figure.stderr for figure in known]).tolist()
-    return float(chdtrc(len(known) - 1, np.sum(((values - mean) / widths) ** 2)))
+    return 1 - (1 - float(chdtrc(len(known) - 1, np.sum(((values - mean) / widths) ** 2)))) ** tests
 
 # %% ../../nbs/report/series.ipynb #8ca03196
 _MOST_DIAGNOSED = 100
@@ -96,6 +96,9 @@ def summarise_series(fits: Fits, source: str, target: Any) -> tuple[Summary, lis
     warn_for_members(fits.by, warned)
     headline, *angles = series
     shown = [headline, *sorted(angles, key=lambda name: _spread(series[name]))[-1:]]
+    # The angle was picked from several, so it gets only its share of the false alarms.
+    tests = zip(shown, (1, len(angles)), strict=False)
+    steady = {name: _steadiness(list(series[name].values()), picks) for name, picks in tests}
     summary = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
@@ -103,7 +106,7 @@ def summarise_series(fits: Fits, source: str, target: Any) -> tuple[Summary, lis
         "data": {"source": source},
         "by": fits.by,
         "figure": headline,
-        "steady_p_value": _steadiness(list(series[headline].values())),
+        "steady_p_values": {name: p for name, p in steady.items() if p is not None},
         "members": members,
         "failures": [{"key": _key(key), "reason": why} for key, why in fits.failures.items()],
     }
@@ -113,7 +116,7 @@ def summarise_series(fits: Fits, source: str, target: Any) -> tuple[Summary, lis
 
 # %% ../../nbs/report/series.ipynb #8a898849
 def _cards(summary: Summary) -> list[tuple[str, str, str]]:
-    members, p_value = summary["members"], summary["steady_p_value"]
+    members = summary["members"]
     known = [member for member in members if member["value"] is not None]
     cards = []
     if known:
@@ -121,10 +124,10 @@ def _cards(summary: Summary) -> list[tuple[str, str, str]]:
         mean = f"{np.mean([member['value'] for member in known]):.5g}"
         ends = [f"{_value(end)} at {summary['by']} {end['key']}" for end in (low, high)]
         cards.append((f"Mean {summary['figure']}", mean, "From {} to {}.".format(*ends)))
-    if p_value is not None:
+    for name, p_value in summary["steady_p_values"].items():
         verdict = "No" if p_value < REJECTION_LEVEL else "Yes"
         odds = f"p = {p_value:.2g}" if p_value > 1e-6 else "p < 1e-6"
-        cards.append(("The same in all, to within shot noise?", verdict, f"{odds}."))
+        cards.append((f"Is the {name} the same in all?", verdict, f"Against shot noise, {odds}."))
     if tested := [member["p_value"] for member in members if member["p_value"] is not None]:
         failed = sum(p_value < REJECTION_LEVEL for p_value in tested)
         cards.append(("Failed tests of the fit", f"{failed} of {len(tested)}", "At p < 0.01."))
@@ -139,12 +142,13 @@ def _value(member: Summary) -> str:
 
 
 def _rows(summary: Summary) -> list[list[str]]:
-    rows = [[summary["by"], summary["figure"], "fit test", "main finding"]]
+    rows = [[summary["by"], summary["figure"], "fit test", "main findings"]]
     for member in summary["members"]:
         test, findings = member["p_value"], member["findings"]
-        first = "not sought" if findings is None else next(iter(findings), "none")
+        brief = " ".join(text.split(". ")[0].rstrip(".") + "." for text in (findings or ())[:2])
         test = "none" if test is None else f"p = {test:.2g}"
-        rows.append([str(member["key"]), _value(member), test, first])
+        found = "not sought" if findings is None else brief or "none"
+        rows.append([str(member["key"]), _value(member), test, found])
     return rows
 
 
@@ -190,5 +194,6 @@ def series_files(folder: Path, summary: Summary, plots: Sequence[Plot]) -> dict[
         rows=_rows(summary),
         plots=list(map(html.embed, plots)),
     )
-    contents = _as_csv(summary), json.dumps(summary, indent=2, allow_nan=False) + "\n", page
-    return {folder / name: content for name, content in zip(SERIES_FILES, contents, strict=True)}
+    table, numbers, report = (folder / name for name in SERIES_FILES)
+    text = json.dumps(summary, indent=2, allow_nan=False) + "\n"
+    return {table: _as_csv(summary), numbers: text, report: page}

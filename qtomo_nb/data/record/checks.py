@@ -95,7 +95,7 @@ def validate(counts: "Counts") -> None:
 
 
 def _validate_extras(counts: "Counts") -> None:
-    shapes = dict.fromkeys(PER_ROW, (len(counts.settings),))
+    shapes: dict[str, tuple[int, ...]] = dict.fromkeys(PER_ROW, (len(counts.settings),))
     shapes |= dict.fromkeys(PER_VALUE, (len(counts.settings), len(counts.outcomes)))
     shapes["mean_photons"] = (len(counts.preparations or ()),)
     for name, shape in shapes.items():

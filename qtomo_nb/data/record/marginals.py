@@ -48,8 +48,8 @@ class TokenTable:
                     f"The {role} {label[:60]!r} does not have one entry for each of the "
                     f"{width} qubit(s). Put a space between longer entries."
                 )
-        distinct, codes = np.unique([list(tokens) for tokens in split], return_inverse=True)
-        return cls(distinct.tolist(), codes.reshape(len(labels), -1))
+        distinct, found = np.unique([list(tokens) for tokens in split], return_inverse=True)
+        return cls(distinct.tolist(), found.reshape(len(labels), -1))
 
     @property
     def width(self) -> int:
@@ -87,7 +87,7 @@ def _joint_marginal(matrix: Array, qubits: Sequence[int], width: int) -> Array:
 
 def pick_apparatus(apparatus: Apparatus, qubits: Sequence[int], width: int) -> Apparatus:
     """What is known of these qubits."""
-    picked = {
+    picked: dict[str, Any] = {
         name: _joint_marginal(entry, qubits, width)
         if isinstance(entry, np.ndarray)
         else [entry[qubit] for qubit in qubits]

@@ -64,6 +64,7 @@ def assignment_counts(calibration: Counts, qubit: int) -> Array:
     prepared, read = (
         list(map(_level, labels or ())) for labels in (own.preparations, own.outcomes)
     )
+    (name,) = own.apparatus.qubits or ()
     levels = [str(level) for level in range(max(2, len(set(prepared))))]
     table = np.zeros((len(levels), len(levels)))
     if set(prepared) == set(levels) >= set(read):
@@ -74,13 +75,13 @@ def assignment_counts(calibration: Counts, qubit: int) -> Array:
         np.add.at(table, cells, own.values)
     if not table.sum(axis=0).all():
         raise ValueError(
-            f"The calibration in readout= prepares qubit {own.apparatus.qubits[0]} in "  # type: ignore[index]
+            f"The calibration in readout= prepares qubit {name} in "
             f"{', '.join(prepared)} and reads {', '.join(read)}. It must have shots for each "
             "level, as with all zeros and all ones."
         )
     if np.any(table.argmax(axis=0) != np.arange(len(table))):
         warn(
-            f"The calibration in readout= reads qubit {own.apparatus.qubits[0]} wrongly more often "  # type: ignore[index]
+            f"The calibration in readout= reads qubit {name} wrongly more often "
             "than rightly. Check that its preparations and outcomes have the same bit order."
         )
     return table
@@ -101,14 +102,13 @@ def check_independence(
     for a, b in pairs if not calibration.intensities else ():
         own = calibration.marginal([a, b])
         tokens = qubit_tokens(own)
-        if len(own.outcomes) < 2 or len(matrices[a]) + len(matrices[b]) > 4:
+        if len(matrices[a]) + len(matrices[b]) > 4:
             continue
         j, k = (
             np.array([int(_level(t.tokens[code])) for code in t.codes.flat]).reshape(-1, 2) @ [2, 1]
             for t in (tokens["preparation"], tokens["outcome"])
         )
-        seen = np.zeros((len(own.values), 4))
-        np.add.at(seen, (slice(None), k), own.values)
+        seen = own.values @ np.eye(4)[k]
         shots = seen.sum(axis=1, keepdims=True)
         expected = shots * np.kron(matrices[a], matrices[b]).T[j[own.settings[:, 0]]]
         misfit = np.sum((seen - expected) ** 2 / np.maximum(expected, _FEWEST_EXPECTED))

@@ -70,11 +70,12 @@ def _power_sums(
         move = sum((sign * (at(1) - at(-1)) / 2 for sign, at in pairs), 0 * pooled)
         moves.append(seen(move).astype(np.float32))
     products = (np.array(moves) @ np.array(moves).T).astype(float)
-    first, ways = np.trace(products), np.ones(3)
+    first = np.trace(products)
+    ways: Array = np.ones(3)
     if size > _DRAWS:  # only products of different draws estimate the higher powers without bias
         np.fill_diagonal(products, 0)
-        ways = np.cumprod(_DRAWS - np.arange(3.0))
-    return np.array([first, np.sum(products**2), np.sum(products @ products * products)]) / ways
+        ways = np.cumprod(_DRAWS - np.arange(3))
+    return np.asarray([first, np.sum(products**2), np.sum(products @ products * products)] / ways)
 
 # %% ../../../nbs/tomography/series/compare.ipynb #de0dee2c
 def _seen_by_both(linears: Sequence[LinearInversion]) -> Callable[[Array], Array]:

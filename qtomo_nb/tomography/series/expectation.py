@@ -161,7 +161,7 @@ def _score(shots: _Shots, cells: Array, term: _Term, detectors: Sequence[_Detect
     """Each cell's x. The detectors note how the term's mean depends on their matrices."""
     own = [detector for detector in detectors if not set(detector.qubits).isdisjoint(term.qubits)]
     found = [detector.scores(shots, cells, term) for detector in own]
-    x = (-1.0) ** shots.swapped[list(term.qubits)].sum(axis=0)[shots.setting[cells]]
+    x: Array = (-1.0) ** shots.swapped[list(term.qubits)].sum(axis=0)[shots.setting[cells]]
     for read, scores in found:
         x *= scores[read]
     shares = term.coefficient * x * shots.numbers[cells] / shots.numbers[cells].sum()

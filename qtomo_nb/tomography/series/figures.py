@@ -77,8 +77,8 @@ class Figures:
         if figure == "fidelity" and self.is_linear:
             if self.target is None:
                 raise ValueError("The fidelity needs a target.")
-            found = self.fit.unbiased_fidelity(self.target)
-            return found
+            fidelity: Measured = self.fit.unbiased_fidelity(self.target)
+            return fidelity
         for name in figure, f"rotation {figure}":
             if name in self.named:
                 return self.named[name]

@@ -182,7 +182,7 @@ def _run(tomography: Any, members: list[Member], n_jobs: int | None, progress: b
 
 
 def _gather(name: str, members: list[Member], failures: dict[Any, str], done: Any) -> Fits:
-    fits, warned = {}, {}
+    fits, warned = dict[Any, Any](), dict[Any, Any]()
     for batch in done:
         fits, failures, warned = fits | batch.fits, failures | batch.failures, warned | batch.warned
     if failures:

@@ -134,6 +134,7 @@ class _Outcomes:
     def finish(
         self, key: Hashable, lender: Fit[Any], estimator: Estimator, projection: Any
     ) -> None:
+        assert lender.recipe is not None
         if fit := self.attempt(key, _finished, estimator, projection):
             messages = tuple(dict.fromkeys(map(str, self.warned[key])))
             self.fits[key] = with_recipe(fit, replace(lender.recipe, warnings=messages))
