@@ -98,7 +98,7 @@ def _diamond_norm(difference: Array, d_in: int) -> float:
         )
     return scale * lower
 
-
+# %% ../../../nbs/quantum/metrics/diamond.ipynb #de25dc88
 def diamond_distance(a: Any, b: Any) -> float:
     """The diamond norm of the difference of two channels, from 0 to 2.
 

@@ -121,7 +121,7 @@ def import_superoperator(matrix: Array, convention: str | None) -> Array:
     choi = choi_from_superoperator(matrix)
     return choi.T.copy() if library == "cirq" else _in_our_order(choi, matrix.shape, library)
 
-
+# %% ../../../nbs/quantum/objects/conventions.ipynb #705e9baa
 def import_ptm(matrix: Array, convention: str | None) -> Array:
     """Our Choi matrix of a Pauli transfer matrix."""
     library = _with_paulis(convention, "Pauli transfer matrix")

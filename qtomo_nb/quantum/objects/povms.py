@@ -79,7 +79,7 @@ class POVM(Frozen):
     def __repr__(self) -> str:
         return f"POVM(outcomes={len(self.effects)}, dimension={self.effects.shape[-1]})"
 
-
+# %% ../../../nbs/quantum/objects/povms.ipynb #7763ee00
 def basis_labels(subsystems: Subsystems) -> tuple[str, ...]:
     """The names of the computational basis states: 00, 01, 10 and 11 for two qubits."""
     separator = "," if max(subsystems) > 10 else ""

@@ -73,7 +73,7 @@ class State(Frozen):
     def __repr__(self) -> str:
         return f"State(dimension={len(self.rho)})"
 
-
+# %% ../../../nbs/quantum/objects/states.ipynb #fe8c231e
 def state_array(obj: Any, *, copy: bool = False) -> tuple[Array, Subsystems]:
     """The validated density matrix of any state, and its subsystems."""
     if isinstance(obj, State):

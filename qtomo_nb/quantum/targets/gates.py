@@ -63,7 +63,7 @@ _ALIASES = {
 }
 GATE_NAMES = ("identity", *_GATES, "qft")
 
-
+# %% ../../../nbs/quantum/targets/gates.ipynb #ed187a76
 def canonical_name(name: str) -> str:
     """A name in lower case, with underscores, and with its alias resolved."""
     spelling = re.sub(r"[\s-]+", "_", str(name).strip().lower())

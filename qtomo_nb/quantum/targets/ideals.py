@@ -79,7 +79,7 @@ def _named(name: str, kind: str | None, qubits: int | None) -> QuantumObject:
             "ghz, w) or the detector computational, or give a matrix."
         ) from None
 
-
+# %% ../../../nbs/quantum/targets/ideals.ipynb #ac23a227
 def _given(target: Any, kind: str | None) -> QuantumObject:
     if kind == "instrument":
         return as_instrument(target)
