@@ -164,12 +164,6 @@ class LinearInversion(_Inverted):
         pairs = zip(self.runs, self.predictions(physical), strict=True)
         return [run.law.scatter(probabilities) for run, probabilities in pairs]
 
-    def noise(
-        self, scatter: Sequence[DiagonalPlusRankOne], rng: np.random.Generator
-    ) -> list[Array]:
-        """One Gaussian draw of the noise in each run's frequencies."""
-        return [root @ rng.standard_normal(root.diagonal.shape) for root in scatter]
-
     def shifted(self, noise: Sequence[Array], step: float = 1.0, scale: bool = True) -> Array:
         """The stack, had the frequencies of each run been off by `step` times `noise`."""
         pairs = zip(self._frequencies, noise, strict=True)
