@@ -22,12 +22,12 @@ QUBITS = {"channel": (2, 3, 4, 5), "povm": (3, 4, 5, 6)}
 TOO_SLOW_AT_THE_TOP = {"sdp", "forest", "hip", "dykstra_identity", "dykstra_tse"}
 
 
-def forest_python() -> Path:
-    """forest-benchmarking pins old libraries, so it gets an environment of its own."""
-    folder = ROOT / ".venv-forest"
+def peer_python(name: str, *requirements: str) -> Path:
+    """The interpreter of an environment of its own, for a library that we compare with."""
+    folder = ROOT / f".venv-{name}"
     if not folder.exists():
         venv.create(folder, with_pip=True)
-    subprocess.run([folder / "bin" / "pip", "install", "--quiet", FOREST], check=True)
+    subprocess.run([folder / "bin" / "pip", "install", "--quiet", *requirements], check=True)
     return folder / "bin" / "python"
 
 
@@ -61,7 +61,7 @@ def compare(noisy: Array, pythons: dict[str, Path]) -> Iterator[Row]:
 def rows() -> Iterator[Row]:
     ours = Path(sys.executable)
     tables = {
-        "channel": dict.fromkeys(CHANNEL_METHODS, ours) | {"forest": forest_python()},
+        "channel": dict.fromkeys(CHANNEL_METHODS, ours) | {"forest": peer_python("forest", FOREST)},
         "povm": dict.fromkeys(POVM_METHODS, ours),
     }
     for kind, table in tables.items():

@@ -37,7 +37,7 @@ COUNT_CASES = [
 ]
 
 
-def _seconds(call: Callable[[], object], repeats: int, calls: int = 1) -> float:
+def seconds(call: Callable[[], object], repeats: int, calls: int = 1) -> float:
     """The time of one call, in the quickest of `repeats` runs of `calls` calls."""
     return min(repeat(call, repeat=repeats, number=calls)) / calls
 
@@ -52,9 +52,9 @@ def _top_eigenpairs(noisy: Array) -> None:
 def _beside_lapack(noisy: Array, repeats: int) -> Row:
     results = []
     return {
-        "seconds": _seconds(lambda: results.append(project(noisy, "exact")), repeats),
-        "eigh_seconds": _seconds(partial(np.linalg.eigh, noisy), repeats),
-        "partial_seconds": _seconds(partial(_top_eigenpairs, noisy), repeats),
+        "seconds": seconds(lambda: results.append(project(noisy, "exact")), repeats),
+        "eigh_seconds": seconds(partial(np.linalg.eigh, noisy), repeats),
+        "partial_seconds": seconds(partial(_top_eigenpairs, noisy), repeats),
         "iterations": results[0].iterations,
         "error_bound": results[0].error_bound,
     }
@@ -88,8 +88,8 @@ def small_rows() -> Iterator[Row]:
             for source, noisy in inputs.items():
                 exact = project(noisy, "exact")
                 yield {"source": source, "qubits": qubits, "seed": seed} | {
-                    "seconds": _seconds(partial(project, noisy, "exact"), 5, calls),
-                    "dykstra_seconds": _seconds(partial(project, noisy, "dykstra_cba"), 5, calls),
+                    "seconds": seconds(partial(project, noisy, "exact"), 5, calls),
+                    "dykstra_seconds": seconds(partial(project, noisy, "dykstra_cba"), 5, calls),
                     "iterations": exact.iterations,
                     "error_bound": exact.error_bound,
                 }
@@ -98,7 +98,7 @@ def small_rows() -> Iterator[Row]:
 def _fit(counts: qtomo.Counts) -> Row:
     with Stopwatch() as watch:
         fit = qtomo.process_tomography(counts, progress=False)
-    eigh = _seconds(partial(np.linalg.eigh, np.asarray(fit.linear)), repeats=3)
+    eigh = seconds(partial(np.linalg.eigh, np.asarray(fit.linear)), repeats=3)
     bound = fit.projection.error_bound
     return {
         "seconds": watch.seconds,

@@ -110,7 +110,7 @@ class Projections(Sequence[Projection[Any]]):
         return f"Projections(shape={self.values.shape}, converged={self.converged.sum()})"
 
 # %% ../../nbs/projection/many.ipynb #d7dd79be
-_CHUNK = 2**15  # entries
+_CHUNK = 2**14  # entries
 
 
 def _chunks(first: int, count: int, constraint: Constraint) -> list[slice]:

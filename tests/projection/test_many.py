@@ -39,7 +39,9 @@ def test_known_answers_in_a_batch(name, tol):
     for result, stack, answer in zip(many, stacks, answers, strict=True):
         assert norm(stack_of(result) - answer) <= result.error_bound
         assert result.error_bound <= (tol or 1e-11 * max(1, norm(stack) ** 1.5))
-        assert result.distance == pytest.approx(norm(stack_of(result) - stack), rel=1e-12, abs=1e-15)
+        assert result.distance == pytest.approx(
+            norm(stack_of(result) - stack), rel=1e-12, abs=1e-15
+        )
         assert_physical(result, shape)
 
 

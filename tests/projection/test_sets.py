@@ -184,7 +184,9 @@ def test_a_swap_is_not_causal_and_the_order_of_the_steps_counts():
     feed_forward = qtomo.Channel.from_kraus(
         [np.kron(np.diag([1, 0]), np.eye(2)), np.kron(np.diag([0, 1]), qtomo.gate("x"))]
     )
-    backwards = qtomo.Channel.from_kraus(qtomo.gate("swap") @ feed_forward.kraus() @ qtomo.gate("swap"))
+    backwards = qtomo.Channel.from_kraus(
+        qtomo.gate("swap") @ feed_forward.kraus() @ qtomo.gate("swap")
+    )
     assert qtomo.project_channel(feed_forward, causal=True).distance < 1e-12
     assert qtomo.project_channel(backwards, causal=True).distance > 0.3
     assert qtomo.project_channel(cnot, causal=True).distance > 0.3  # by phase kickback

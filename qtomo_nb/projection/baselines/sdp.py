@@ -13,10 +13,11 @@ import numpy as np
 
 from ..cba import rescale
 from ..constraints import Constraint, cone_factor
+from ..dense.metric import real_metric, to_real
 from ..sets.conic import ConicSet
 from ..sets.lossy_cba import hold_trace, rescale_lossy
 from ..solution import Run, Solution
-from ...support.linalg import Array, dagger, gram, hermitian_part, norm
+from ...support.linalg import Array, gram, hermitian_part, norm
 from ...support.warnings_and_limits import ignore_warnings_of
 
 # %% ../../../nbs/projection/baselines/sdp.ipynb #7e0876da
@@ -70,17 +71,23 @@ def solve_conic_sdp(
 ) -> Solution:
     """The projection on any set, in any metric, by cvxpy and SCS."""
     import cvxpy as cp
-    from scipy.sparse import csr_array
+    from scipy.sparse import csr_array, kron
 
     unit = 1.0 if conic.trace else norm(stack) or 1.0
-    blocks = [cp.Variable(block.shape, hermitian=len(block) > 1) for block in stack]
-    entries = cp.hstack([cp.vec(block, order="C") for block in blocks])
-    error = entries - stack.ravel() / unit
-    if metric is not None:
-        error = dagger(np.linalg.cholesky(metric / np.diag(metric).real.mean())) @ error
-    conditions = [conic.equalities[0].real @ entries == -conic.violation(0 * stack)]
+    unknowns = [cp.Variable(block.shape) for block in stack]  # Re X + Im X
+    entries = cp.hstack([cp.vec(x, order="C") for x in unknowns])
+    conditions = [conic.equalities[0].real @ entries == -conic.violation(0 * stack).real]
     q = csr_array(conic.extend(np.eye(conic.shape[-1] - conic.free.shape[1])))
-    conditions += [q.T @ block @ q >> 0 for block in blocks]
-    found = _call_scs(stack / unit, blocks, cp.sum_squares(error), conditions, run or Run())
+    for x in unknowns:
+        cone = cp.reshape(kron(q.T, q.T) @ cp.vec(x, order="C"), (q.shape[1],) * 2, order="C")
+        conditions.append(cp.bmat([[cone, -cone], [cone, cone]]) >> 0)  # its symmetric part
+    if metric is None:
+        cost = cp.sum_squares(entries - to_real(stack) / unit)
+    else:
+        metric = metric / np.diag(metric).real.mean()
+        pull = to_real(hermitian_part((metric @ stack.ravel()).reshape(stack.shape))) / unit
+        cost = cp.quad_form(entries, real_metric(metric, stack.shape), True) - 2 * pull @ entries
+    blocks = [(1 + 1j) * x for x in unknowns]
+    found = _call_scs(stack / unit, blocks, cost, conditions, run or Run())
     clipped, factor = conic.clip(unit * found.stack)
     return replace(found, stack=conic.repair(clipped, factor, 0 * factor).stack)
