@@ -70,8 +70,10 @@ def _hermitian_input(stack: Array, weighted: bool) -> Array:
     size = norm(stack)
     if not size <= _LARGEST_NORM:
         raise ValueError(f"The input's norm is above {_LARGEST_NORM:g}, too large to project.")
+    step = max(1, 2**15 // stack[0].size)  # a few blocks, or a few rows, at a time
+    groups = [stack[start : start + step] for start in range(0, len(stack), step)]
     strips = [slice(row, row + 64) for row in range(0, stack.shape[1], 64)]
-    skew = np.hypot.reduce([norm(stack[:, s] - dagger(stack[..., s])) for s in strips]) / 2
+    skew = np.hypot.reduce([norm(g[:, s] - dagger(g[..., s])) for g in groups for s in strips]) / 2
     if skew == 0 or weighted:  # in a metric the other part counts too, and the solver sees to it
         return np.ascontiguousarray(stack)
     if skew > 1e-10 * size:

@@ -119,9 +119,14 @@ class Point:
 
     def response(self, change: Array) -> Array:
         """The change in X when Z changes by `change`, to first order."""
-        active = self.vectors[..., -self.weights.shape[1] :]
-        overlaps = self.weights * (dagger(active) @ change @ self.vectors)
-        return 2 * hermitian_part(active @ (overlaps @ dagger(self.vectors)))
+        top = -self.weights.shape[1]
+        overlaps = self.weights * (self._adjoint[:, top:] @ change @ self.vectors)
+        half: Array = self.vectors[..., top:] @ (overlaps @ self._adjoint)
+        return half + dagger(half)
+
+    @cached_property
+    def _adjoint(self) -> Array:
+        return dagger(self.vectors)
 
 # %% ../../nbs/projection/dual.ipynb #64627153
 @dataclass(frozen=True)

@@ -119,7 +119,7 @@ POVM_METHODS = {
     "sdp": _SDP,
 }
 
-
+# %% ../../nbs/projection/methods.ipynb #ffec7125
 def lossy_methods(name: str, trace: float | None = None) -> dict[str, Method]:
     """The table for lossy stacks of this `trace`, or a `ValueError` if `name` cannot do loss."""
     table = {

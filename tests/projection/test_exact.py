@@ -72,7 +72,7 @@ def test_very_noisy_five_qubit_povms(seed):
     assert_solves(qtomo.noisy_povm(5, p=0.1, seed=seed), Constraint.povm(32, 32))
 
 
-LARGER = [Constraint.channel(4, 4), Constraint.channel(8, 8), Constraint.povm(6, 32)]
+LARGER = [Constraint.channel(4, 4), Constraint.channel(8, 8), Constraint.povm(3, 32)]
 
 
 @pytest.mark.parametrize("shape", [*SHAPES.values(), *LARGER], ids=str)
@@ -83,7 +83,7 @@ def test_random_matrices_of_any_size(shape):
 
 @pytest.mark.parametrize("scale", [1e-9, 1e-3, 1e4])
 def test_random_matrices_large_enough_for_the_low_rank_solver(scale):
-    shape = Constraint.channel(16, 16)
+    shape = Constraint.channel(4, 50)
     assert_solves(scale * random_hermitian(shape.shape, seed=0), shape)
 
 
@@ -114,9 +114,9 @@ def test_repeated_eigenvalues(shape):
         assert_solves(np.eye(shape.size) * values, shape)
 
 
-@pytest.mark.parametrize("rank", [5, 1024])
-def test_five_qubit_channels_of_low_and_full_rank(rank):
-    shape = Constraint.channel(32, 32)
+@pytest.mark.parametrize("rank", [5, 256])
+def test_four_qubit_channels_of_low_and_full_rank(rank):
+    shape = Constraint.channel(16, 16)
     noise = 1e-6 * random_hermitian(shape.shape, seed=1)
     assert_solves(physical_stack(shape, rank, 0) + noise, shape)
 

@@ -289,7 +289,7 @@ class WeightedOptimum:
     def derivative(self, direction: Array) -> tuple[Array, str | None]:
         frame, system, kink = self._linearised
         if norm(direction - dagger(direction)) > 1e-10 * norm(direction):
-            raise ValueError("With a metric, the direction must be Hermitian.")
+            raise ValueError("With a metric, the direction must be Hermitian, as a Choi matrix.")
         force = _rotate((self.problem.form @ to_real(direction))[None], frame)[0]
         change = from_real(system.solve(force), direction.shape)
         return frame @ change @ dagger(frame), KINK if kink else None

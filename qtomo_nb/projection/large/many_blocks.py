@@ -258,7 +258,7 @@ def solve_many_blocks(stack: Array, constraint: Constraint, run: Run | None = No
         return solve_dual(problem, run)
     start = warm_start(problem, run.start)
     best = problem.visit(_sketched_start(sketch, run) if start is None else start, 0.0, run)
-    goal = run.tol or 5e-10 * max(1, norm(best.multiplier))
+    goal = run.tol or 5e-10
     for state in _rounds(stack, best, goal, run):
         point = state.point
         best = min(best, point, key=lambda candidate: candidate.theta)

@@ -79,6 +79,11 @@ class ConicSet:
         """The orthonormal columns that the cone leaves free."""
         return np.empty((prod(self.dims), 0))
 
+    @property
+    def has_memory(self) -> bool:
+        """Whether a condition is given some subsystems, as in a comb."""
+        return any(given for given, _ in self.conditions)
+
     def restrict(self, stack: Array) -> Array:
         """Q† X Q, which must be positive."""
         return stack
@@ -95,7 +100,8 @@ class ConicSet:
     def free_part(self, stack: Array) -> Array:
         """X - Q Q† X Q Q†: the rows and columns that the cone leaves free."""
         rows = self.free.T @ stack
-        return 2 * hermitian_part(self.free @ (rows - rows @ self.free @ self.free.T / 2))
+        half: Array = self.free @ (rows - rows @ self.free @ self.free.T / 2)
+        return half + dagger(half)
 
     def clip(self, stack: Array) -> tuple[Array, Array]:
         """The nearest point of the cone, and a factor of its part that is not free."""

@@ -71,8 +71,7 @@ def _preconditioner(point: ConicPoint, ridge: float) -> Operator:
     """For each condition, the inverse of H → H P + P H + ridge·H, with P on what is given."""
     conic, (blocks, size, _) = point.constraint, point.constraint.shape
     active = point.vectors[..., -point.weights.shape[1] :]
-    weighted = (active * point.weights.mean(axis=-1)[:, None]) @ dagger(active)
-    weighted = (weighted + conic.free @ conic.free.T).ravel()
+    weighted = ((active * point.weights.mean(axis=-1)[:, None]) @ dagger(active)).ravel()
     parts, start = [], 0
     for given, mixed in (((), ()), *conic.conditions):
         side, other = (prod(conic.dims[axis] for axis in axes) for axes in (given, mixed))
@@ -81,14 +80,14 @@ def _preconditioner(point: ConicPoint, ridge: float) -> Operator:
         sums = np.maximum(values[:, None] + values + ridge, 1e-10 * values[-1] + TINY)
         entries = slice(start, start := start + (side * other) ** 2)
         parts.append(
-            (entries, np.kron(basis, np.eye(other)), np.kron(1 / sums, np.ones((other, other))))
+            (entries, np.kron(basis, np.eye(other)), sums.repeat(other, 0).repeat(other, 1))
         )
 
     def precondition(multiplier: Array) -> Array:
         result = np.empty_like(multiplier)
-        for entries, basis, gains in parts:
+        for entries, basis, sums in parts:
             rotated = dagger(basis) @ multiplier[entries].reshape(basis.shape) @ basis
-            result[entries] = (basis @ (gains * rotated) @ dagger(basis)).ravel()
+            result[entries] = (basis @ (rotated / sums) @ dagger(basis)).ravel()
         return result
 
     return precondition
@@ -101,7 +100,7 @@ def _solve(point: ConicPoint, right_side: Array, ridge: float, accuracy: float) 
         lambda y: conic.measure(point.response(conic.lift(y))) + ridge * y,
         conic.measure(hermitian_part(conic.lift(right_side))),  # clears rounding that no y can meet
         accuracy=accuracy,
-        precondition=_preconditioner(point, ridge),
+        precondition=_preconditioner(point, ridge) if conic.has_memory else None,
         max_steps=500 if ridge > 1e-12 else 5000,
     )
     return conic.measure(hermitian_part(conic.lift(solution)))
@@ -141,8 +140,7 @@ class ConicProblem(DualProblem[ConicPoint]):
             accuracy, ridge = 0.01 * point.residual, 0.0
         else:
             accuracy = max(min(0.1, relative) * point.residual, self.allowance(point) / 30)
-            degenerate = any(given for given, _ in self.constraint.conditions)
-            ridge = point.residual / clipped * (0.7 if degenerate else 0.01)
+            ridge = point.residual / clipped * (0.7 if self.constraint.has_memory else 0.01)
         accuracy = min(accuracy, point.residual / 2)
         direction = -_solve(point, point.gradient, ridge, accuracy)
         return direction, inner(point.gradient, direction)

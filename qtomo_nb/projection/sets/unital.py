@@ -15,7 +15,7 @@ from ..constraints import Constraint
 from .conic import Condition, ConicSet, Repair
 from ...support.linalg import EPSILON, Array, dagger, gram, norm
 
-# %% ../../../nbs/projection/sets/unital.ipynb #6240cdc3
+# %% ../../../nbs/projection/sets/unital.ipynb #ea094d7c
 def _nearby_factor(factor: Array, d: int) -> Array | None:
     """The factor of a unital channel near E E†, in the two cases that have a formula for it."""
     if factor.shape[-1] == 1:
@@ -25,7 +25,7 @@ def _nearby_factor(factor: Array, d: int) -> Array | None:
         return np.concatenate([factor, flipped], axis=-1) / (sqrt(2) * norm(factor))
     return None
 
-
+# %% ../../../nbs/projection/sets/unital.ipynb #bd05d06f
 def _distance_to_factor(stack: Array, miss: float, d: int) -> float:
     """A bound on the move of E that cancels a violation of size `miss`, or infinity."""
     transfer = d * (stack[0] - np.eye(d * d) / d**2).reshape(d, d, d, d).swapaxes(1, 2)
