@@ -39,12 +39,12 @@ TASKS = {
         "Series, saving and wide registers",
         "Fit many experiments, compare two, keep one, or measure an observable of many qubits.",
         "fit_each compare load_fit expectation Fits Comparison",
-        "tomography.series tomography.saving data.wide",
+        "tomography.series tomography.saving",
     ),
     "reading": Task(
         "Reading counts",
         "Bring in what the laboratory recorded.",
-        "read_counts counts_from_qiskit example Counts",
+        "read_counts counts_from_qiskit counts_from_cirq example Counts",
         "data",
     ),
     "judging": Task(

@@ -20,7 +20,7 @@ FOLDER_TITLES = {
     "large": "Large matrices",
     "dense": "Small matrices",
     "dynamics": "Repeated gates and delays",
-    "wide": "Wide registers",
+    "record": "The parts of Counts",
     "libraries": "Qiskit and Cirq",
 }
 
