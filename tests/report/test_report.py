@@ -90,7 +90,9 @@ def test_write_report_and_the_command_write_the_same_numbers(tmp_path, monkeypat
     qtomo.write_report(qtomo.process_tomography(tmp_path / "run.csv"), tmp_path / "b", target="sy")
     first, second = (json.loads((tmp_path / name / "summary.json").read_text()) for name in "ab")
     assert first.keys() == second.keys()
-    assert all(first[key] == second[key] for key in first.keys() - {"data", "command"})
+    for summary in first, second:  # advice names an option in one, and an argument in the other
+        del summary["data"], summary["command"], summary["diagnosis"]["notes"]
+    assert first == second
 
 
 def test_write_report_refuses_bad_input_and_writes_nothing(tmp_path):

@@ -248,7 +248,8 @@ def test_mitigated_counts_may_be_negative():
             "count": [520, 480, 470, 530, 1004, -4],
         }
     )
-    fit = STATE(table, estimator="mle")
+    with pytest.warns(match="row 5: '-4'.*negative"):
+        fit = STATE(table, estimator="mle")
     assert_allclose(fit.linear.rho, [[1.004, 0.02 + 0.03j], [0.02 - 0.03j, -0.004]], atol=1e-12)
     assert fit.estimate.is_physical()
     with pytest.warns(match="shots or a stderr"):
