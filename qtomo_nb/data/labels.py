@@ -4,18 +4,13 @@
 
 # %% auto #0
 __all__ = ['Column', 'SPELLINGS', 'SEPARATORS', 'EIGENSTATES', 'LOST', 'DIALECTS', 'outcome_digits', 'Dialect', 'Token', 'cuts',
-           'find_dialect', 'built_in', 'standard_width', 'bases_spanned', 'typed_pieces', 'split_labels']
+           'find_dialect', 'built_in', 'standard_width', 'bases_spanned', 'typed_pieces']
 
 # %% ../../nbs/data/labels.ipynb #c1656d91
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
-
-from ..support.warnings_and_limits import warn
-
-if TYPE_CHECKING:
-    from qtomo_nb.data.counts import Counts
+from typing import Literal, NamedTuple, TypeAlias
 
 Column: TypeAlias = Literal["preparation", "measurement", "outcome"]
 
@@ -246,73 +241,3 @@ def typed_pieces(
     if size and all(len(label) == size * subsystems for label in labels):
         return [re.findall(f"(?s).{{{size}}}", label) for label in labels], ""
     return None
-
-# %% ../../nbs/data/labels.ipynb #8e420092
-_REMEDIES: dict[Column, str] = {
-    "preparation": "Use 0 1 + - r l, +i -i, Z+ X-, Zp Xm or H V D A R L for each qubit, "
-    "or define your own labels with states=.",
-    "measurement": "Use X, Y or Z for each qubit, or define your own labels with measurements=.",
-    "outcome": "Use one digit for each subsystem, with 0 for the eigenvalue +1.",
-}
-
-
-_PROJECTOR_REMEDY = (
-    "A projector is 0 1 + - r l or H V D A R L for each qubit. "
-    "Define your own by their kets, with measurements=."
-)
-
-
-def _warn_of_pulses(column: Column, assumed: set[str]) -> None:
-    if assumed:
-        after, option = "applied to |0>", 'states=, as in {"X90": [1, -1j]}'
-        if column == "measurement":
-            after, option = "followed by a readout of Z", "measurements="
-        warn(
-            f"The {column}s {', '.join(sorted(assumed)[:8])} were read as pulses, {after}, with "
-            "X90 as exp(-iπX/4) and Y90 as exp(-iπY/4). The other sign gives another result. "
-            f"To confirm or change this, define these labels with {option}."
-        )
-
-
-def split_labels(
-    counts: "Counts", column: Column, vocabulary: Collection[str] = ()
-) -> list[tuple[str, ...]]:
-    """The tokens of each label in a column: keys of `vocabulary`, or standard built-in forms.
-
-    Two spellings of one label give equal tokens, and the caller adds up their counts.
-    """
-    from qtomo_nb.data.counts import CLICK, describe_label, label_columns  # it imports this module
-
-    labels, split = label_columns(counts)[column], []
-    lone = column == "measurement" and counts.outcomes == (CLICK,)
-    spelled: Column = "preparation" if lone else column
-    dialect, known = find_dialect(labels, spelled, vocabulary, pulses=not lone)
-    if known and dialect == "pulses":
-        tokens = {token for cut in known for token in cut if token.name not in vocabulary}
-        _warn_of_pulses(column, {t.typed for t in tokens if t.name not in ("0", "1", "Z", "-Z")})
-    for index, label in enumerate(labels):
-        found = [known[index]] if known else cuts(label, spelled, vocabulary)
-        if not found:
-            own = f" Yours are {', '.join(map(repr, list(vocabulary)[:12]))}." if vocabulary else ""
-            remedy = _PROJECTOR_REMEDY if lone else _REMEDIES[column]
-            raise ValueError(f"Unknown {describe_label(counts, column, label)}. {remedy}{own}")
-        if len(found) > 1:
-            first, second = (" ".join(token.name for token in cut) for cut in found)
-            raise ValueError(
-                f"The {describe_label(counts, column, label)} could be {first!r} or {second!r}. "
-                "Spell it as in your own labels, with a space between subsystems."
-            )
-        split.append(tuple(token.name for token in found[0]))
-    widths = {
-        label: len(tokens)
-        for label, tokens in zip(labels, split, strict=True)
-        if not (len(tokens) == 1 and tokens[0] in vocabulary)  # may name the whole system
-    }
-    if len(set(widths.values())) > 1:
-        short, long = min(widths, key=widths.__getitem__), max(widths, key=widths.__getitem__)
-        raise ValueError(
-            f"The {describe_label(counts, column, short)} names {widths[short]} subsystem(s), but "
-            f"the {describe_label(counts, column, long)} names {widths[long]}. "
-            "Every label needs one entry for each subsystem."
-        )
-    return split

@@ -73,7 +73,8 @@ def _listed(row: dict[int, str], width: int | None = None) -> list[str]:
 
 # %% ../../../nbs/data/formats/excel.ipynb #0611ee4c
 def table_from_sheets(name: str, sheets: Mapping[str, Sheet], known: Collection[str] = ()) -> Table:
-    found, head = [], []
+    found = []
+    head: list[list[str]] = []
     for title, rows in sheets.items():
         head = [_listed(row) for row in islice(rows.values(), HEADER_SEARCH)] or head
         scores = [header_score(row, known) for row in head[: len(rows)]]

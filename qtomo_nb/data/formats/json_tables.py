@@ -176,8 +176,8 @@ def _records(data: Any, score: Callable[[list[str]], int], wrapped: bool = False
             shots = {key: n for key, n in data.items() if claims(key).get("shots") in (0, 1)}
             return [shots | record for record in found[0]]
     items = list(data.values())
-    rows = all(isinstance(i, dict) and score(list(i)) > 1 and not bases_spanned(i) for i in items)
-    if rows and any(claims(name).keys() & set(_AXES) for name in items[0]):
+    keyed = all(isinstance(i, dict) and score(list(i)) > 1 and not bases_spanned(i) for i in items)
+    if keyed and any(claims(name).keys() & set(_AXES) for name in items[0]):
         return [{"key": key} | item for key, item in data.items()]
     return _from_nest(data)
 

@@ -40,7 +40,9 @@ def _parse_all(cells: Sequence[str], mark: str, stated: Unit) -> tuple[Array, Ar
         (known := Counter(u for u in units if u.kind)), key=known.__getitem__, default=bare
     )
     scales = np.array([u.scale / common.scale if u.kind == common.kind else np.nan for u in units])
-    return np.where(values == 0, 0, values * scales), errors * scales, common
+    for k in np.flatnonzero((scales != 1) & (values != 0)):  # so that 500 ns is exactly 0.5 µs
+        values[k] = float(f"{values[k] * scales[k]:.15g}")
+    return values, errors * scales, common
 
 # %% ../../../nbs/data/formats/numbers.ipynb #fd982c4a
 class Numbers:

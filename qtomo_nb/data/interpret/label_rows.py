@@ -46,8 +46,7 @@ def numeric_labels(layout: Layout, role: str) -> Coded:
     if (bad := (numbers < 0) | ((role == DEPTH) & (numbers % 1 != 0))).any():
         kind = "whole number" if role == DEPTH else "number"
         raise layout.table.refusal(index, bad[codes], f"is no {role}: that is a {kind} from 0 up.")
-    labels = [str(cell_text(float(f"{number:.15g}"))) for number in numbers]
-    return Coded(labels, codes).renamed(labels)
+    return Coded([str(cell_text(number)) for number in numbers], codes)
 
 
 def _label_columns(layout: Layout, little: bool) -> Rows:
@@ -77,7 +76,7 @@ def _without_outcomes(rows: Rows, layout: Layout) -> None:
     measured = rows.columns.get("measurement")
     labels = [unprotect(label) for label in measured.labels] if measured else []
     values = (layout.of(*VALUE_ROLES) or layout.best("count"))[:1]
-    numbers = layout.numbers(*values) if values and layout.rank(*values, "count") > 2 else None
+    numbers = layout.numbers(*values) if values and layout.rank(values[0], "count") > 2 else None
     signed = numbers is not None and numbers.min() < -0.2 * numbers.max()
     named = layout.of("expectation") or layout.best("expectation")
     states, bases = built_in(labels, "preparation"), find_dialect(labels, "measurement")[1]

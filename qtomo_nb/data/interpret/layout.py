@@ -48,7 +48,7 @@ class Layout:
 
     def without(self, *reasons: tuple[str, Array]) -> "Layout":
         """The layout without the rows that each reason marks."""
-        table, left_out, dropped = self.table, list(self.left_out), np.False_
+        table, left_out, dropped = self.table, list(self.left_out), np.zeros(1, dtype=bool)
         for why, rows in reasons:
             if (rows := rows & ~dropped).any():
                 lines = 1 + int(np.count_nonzero(np.diff(table.lines[rows])))

@@ -76,7 +76,7 @@ def merge_spellings(rows: Rows, role: str) -> None:
     meanings = [tuple(token.name for token in cut) for cut in split] if split else meanings
     if len(set(meanings)) == len(meanings):
         return
-    commonest = np.lexsort([[*map(len, column.labels)], -np.bincount(column.codes)])[::-1]
+    commonest = np.lexsort((np.char.str_len(column.labels), -np.bincount(column.codes)))[::-1]
     spelling = {meanings[k]: column.labels[k] for k in commonest}
     merged = rows.columns | {role: column.renamed([spelling[meaning] for meaning in meanings])}
     if split or combinations(*merged.values()) == combinations(*rows.columns.values()):

@@ -49,7 +49,7 @@ _LOOK_BACK = 1000  # runs, so that the time stays linear
 def redundant_runs(runs: Coded, readings: Readings) -> tuple[Array, Array]:
     """Which rows are in runs that are copies, and which in runs that are sums or means."""
     table = readings.by_run(runs, readings.values)
-    listed = readings.by_run(runs, np.ones(len(runs.codes))).any(axis=2)
+    listed = readings.by_run(runs, np.ones(len(runs.codes))).sum(axis=2) > 0
     prints = np.where(listed, table @ np.random.default_rng(0).random(table.shape[2]), np.nan)
     chance = np.exp(-_surprise(runs, readings)) * (len(table) - 1)
     copies, order = np.zeros(len(table), dtype=bool), np.argsort(runs.first_rows())

@@ -145,8 +145,8 @@ def _find_runs(
             numbers = layout.numbers(marks[0])
             order = key_column(layout, marks[0])[1].codes if numbers is None else numbers
             run = _in_turn(cells, order, False)
-    elif rows > 100 and np.array_equal(*np.array_split(cells.index, 2)):  # a list pasted twice
-        run = Coded(["1", "2"], np.arange(rows) // (rows // 2))
+    elif rows > 100 and np.array_equal(cells.index[: rows // 2], cells.index[rows // 2 :]):
+        run = Coded(["1", "2"], np.arange(rows) // (rows // 2))  # a list pasted twice
     small = run and len(run.labels) * math.prod(cells.shape) <= _LARGEST_TABLE
     return run if small else None, shared or marks[:1]
 

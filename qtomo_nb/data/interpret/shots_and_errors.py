@@ -132,7 +132,7 @@ def _ratios(errors: Array, spread: Array) -> Array:
 def _from_percent(layout: Layout, errors: Array, values: Array, spread: Array) -> Array:
     options = errors / 100, errors / 100 * np.abs(values)
     ratios = [_ratios(option, spread) for option in options]
-    unsteady = [np.std(np.log(own)) if len(own) > 2 else np.inf for own in ratios]
+    unsteady = [float(np.std(np.log(own))) if len(own) > 2 else np.inf for own in ratios]
     if min(unsteady) < max(unsteady) / _AGREE:
         return options[int(np.argmin(unsteady))]
     layout.warnings.append(

@@ -131,7 +131,7 @@ def _with_background(layout: Layout, index: int, readings: Readings) -> Readings
     if "accidentals" in layout.chosen or not (found := layout.of("accidentals")):
         return readings
     name = layout.table.quote(found)
-    if layout.rank(*found, "accidentals") == HINTED and "accidental" not in name.lower():
+    if layout.rank(found[0], "accidentals") == HINTED and "accidental" not in name.lower():
         layout.warnings.append(
             f"The column {name} was taken as a background that is still in the counts. Confirm "
             f"that with columns={{'accidentals': {name}}}, or deny it with None."

@@ -31,7 +31,9 @@ def _collection(layout: Layout) -> tuple[int, bool] | None:
     qubits = max((len(column.labels[0]) for column in settings), default=1)
     for index in values or [*layout.of("outcome"), *layout.unused()]:
         name, claims = layout.table.header[index], layout.heading(index).claims
-        first = next((cell for cell in layout.table.columns[index].labels if cell.strip()), "")
+        first = next(
+            (cell for cell in layout.table.columns[index].labels if cell.strip(" {}[]")), ""
+        )
         if not (entries := parse_collection(first)):
             continue
         if isinstance(entries[0], tuple) and (values or claims or entries[0][0][:1].isdecimal()):

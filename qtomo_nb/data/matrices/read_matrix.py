@@ -267,10 +267,10 @@ def read_matrix(path: StrPath) -> Array:
     path = user_path(path)
     with path.open("rb") as stream:
         start = stream.peek(8)
-        name, form, content, _ = (
-            (path.name, "array", None, []) if start.startswith(b"\x93NUMPY") else load_file(stream)
-        )
-    if form == "array":
+        mapped = start.startswith(b"\x93NUMPY")
+        loaded: Any = (path.name, "array", None) if mapped else load_file(stream)[:3]
+    name, form, content = loaded
+    if mapped:
         matrix = _read_npy(path)
     elif form == "variables":
         matrix = _only_matrix(name, content, matlab=not start.startswith(b"PK"))
