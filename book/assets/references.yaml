@@ -178,3 +178,17 @@ references:
     container-title: Phys. Rev. A
     volume: 64
     page: "052312"
+  - id: nielsen2021
+    type: article-journal
+    issued: 2021
+    title: "Gate set tomography"
+    author:
+      - {given: E., family: Nielsen}
+      - {given: J. K., family: Gamble}
+      - {given: K., family: Rudinger}
+      - {given: T., family: Scholten}
+      - {given: K., family: Young}
+      - {given: R., family: Blume-Kohout}
+    container-title: Quantum
+    volume: 5
+    page: "557"

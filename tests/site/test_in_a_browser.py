@@ -105,6 +105,7 @@ def search(page, query):
         ("MLE", "estimation/mle/full_rank"),
         ("CBA", "projection/cba"),
         ("Newton", "projection/newton"),
+        ("Lindblad", "course/repeated_gates"),
         ("error bars", "uncertainty/measured"),
         ("process_tomography", "reference/api/fitting"),
     ],
