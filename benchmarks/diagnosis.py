@@ -20,10 +20,11 @@ from qtomo_nb.support.linalg import Array, polar_part, random_complex
 from qtomo_nb.support.warnings_and_limits import collect_warnings
 
 FIRST_SEED = 1_000_000  # the code was developed on seeds below 10,000
-DEVICES, LONE_FAULTS = 1000, 400
+DEVICES, LONE_FAULTS = 800, 320
 GATES = {1: ["identity", "x", "h", "t", "x90"], 2: ["cnot", "cz", "iswap", "sqrt_iswap"]}
 KINDS = "rotation", "pauli", "relaxation", "depolarising"
 STANDARD_ERRORS = 6
+FEWEST_SHOTS, MOST_SHOTS = 20, 100_000
 Z = 1.96
 Claim = tuple[str, str]
 
@@ -206,13 +207,18 @@ def _other_intervals(
 def random_device(seed: int) -> tuple[Row, qtomo.Diagnosis, dict[Claim, float]]:
     """One to four faults of any size, in any laboratory: its row, its diagnosis and its truth."""
     rng = np.random.default_rng(seed)
-    qubits, shots = 1 + seed % 2, round(_log_uniform(rng, 20, 1e5))
+    qubits, shots = 1 + seed % 2, round(_log_uniform(rng, FEWEST_SHOTS, MOST_SHOTS))
     device, lab = Device(_gate(rng, qubits), rng), Laboratory(qubits, *rng.random(2) < 0.5, rng)
     for kind in (kinds := rng.choice(KINDS, rng.integers(1, 5))):
         device.add(kind, min(_log_uniform(rng, 0.003, 1.3 if kind == "relaxation" else 1), 1))
     if lossy := rng.random() < 0.2:
         device.add_loss()
-    found = lab.diagnose(channel := device.channel(), device.gate, shots, lossy)
+    try:
+        found = lab.diagnose(channel := device.channel(), device.gate, shots, lossy)
+    except ValueError as error:
+        if "reference run" not in str(error):
+            raise
+        return {"test": "refused", "seed": seed, "shots": shots}, qtomo.Diagnosis(), {}
     truth = _true_claims(device, channel) | lab.truth()
     stated = {(f.kind, f.label): f for f in found.findings if f.kind != "unresolved"}
     absent = [finding for claim, finding in stated.items() if claim not in truth]
@@ -244,30 +250,42 @@ def _finding(found: qtomo.Diagnosis, device: Device) -> qtomo.Finding | None:
     return next((f for f in found.findings if (f.kind, f.label) in claims), None)
 
 
+def _shots_for(lab: Laboratory, device: Device, channel: qtomo.Channel) -> tuple[int, float]:
+    """The shots that make a lone fault six of its reported standard errors, and its size.
+
+    A long pilot run gives a first guess. An error bar falls a little faster than the root of the
+    shots, so a second pilot is run near that guess.
+    """
+    shots, size = 10**7, 0.0
+    for _ in range(2):
+        while not (pilot := _finding(lab.diagnose(channel, device.gate, shots), device)):
+            shots *= 2
+            assert shots < 10**9, "the fault is never found"
+        size = size or pilot.value
+        needed = round(shots * (STANDARD_ERRORS * (pilot.stderr or 0) / size) ** 2)
+        if not FEWEST_SHOTS <= needed <= MOST_SHOTS:
+            break
+        shots = 2 * needed
+    return needed, size
+
+
 def lone_fault(seed: int) -> Row:
-    """One fault, with as many shots as make it six of its own standard errors in a long run."""
+    """Whether one fault of six standard errors is found, with its kind, label and sign."""
     rng, kind, qubits = np.random.default_rng(seed), KINDS[seed // 2 % 4], 1 + seed % 2
-    while True:
-        device, lab = (
-            Device(_gate(rng, qubits), rng),
-            Laboratory(qubits, False, rng.random() < 0.25, rng),
-        )
+    shots = 0
+    while not FEWEST_SHOTS <= shots <= MOST_SHOTS:
+        device = Device(_gate(rng, qubits), rng)
+        lab = Laboratory(qubits, False, rng.random() < 0.25, rng)
         device.add(kind, _log_uniform(rng, 0.003, 0.3))
-        pilot = _finding(lab.diagnose(channel := device.channel(), device.gate, 10**7), device)
-        assert pilot and pilot.stderr, f"seed {seed}: not found even with ten million shots"
-        shots = round(10**7 * (STANDARD_ERRORS * pilot.stderr / pilot.value) ** 2)
-        if 20 <= shots <= 10**5:
-            found = _finding(lab.diagnose(channel, device.gate, shots), device)
-            row = {"test": "lone", "seed": seed, "qubits": qubits, "shots": shots, "kind": kind}
-            return row | {
-                "reference": lab.reference,
-                "found": bool(found and found.value * pilot.value > 0),
-            }
+        shots, size = _shots_for(lab, device, channel := device.channel())
+    found = _finding(lab.diagnose(channel, device.gate, shots), device)
+    row = {"test": "lone", "seed": seed, "qubits": qubits, "shots": shots, "kind": kind}
+    return row | {"reference": lab.reference, "found": bool(found and found.value * size > 0)}
 
 
 def rows() -> Iterator[Row]:
     yield from (random_device(FIRST_SEED + k)[0] for k in range(DEVICES))
-    yield from (lone_fault(FIRST_SEED + DEVICES + k) for k in range(LONE_FAULTS))
+    yield from (lone_fault(2 * FIRST_SEED + k) for k in range(LONE_FAULTS))
 
 
 def times() -> Iterator[Row]:

@@ -78,7 +78,10 @@ def _catalogue(
     faults += noise_faults(d, sorted({*paulis, *_z_axes(qubits)}), sees_readout)
     if linear.design.lossy:
         slopes = loss_slopes(samples, d)
-        faults += axis_faults("loss", d, _screen(samples, slopes, np.abs(slopes[0])), True)
+        # The prior of a loss has the width 1, which a strong filter must be able to exceed.
+        reach = 1 + np.pi * np.arctanh(min(np.abs(slopes[0]).max(), 1 - 1e-6))
+        lost = axis_faults("loss", d, _screen(samples, slopes, np.abs(slopes[0])), True)
+        faults += (replace(fault, generator=reach * fault.generator) for fault in lost)
     if linear.reference:
         faults += gauge_faults(experiment.root)
     offset, starts = 0 * large, [large, 0 * large]
@@ -143,6 +146,10 @@ _NO_PAULIS = (
     "into a coherent and an incoherent part."
 )
 _NO_LOGARITHM = "The error is too large for Pauli rates, so .pauli_rates holds probabilities."
+_SCALED = (
+    "The faults cost {:.2g} in their model, which weighs the rare outcomes most. The fidelity of "
+    "the linear estimate leaves less room than that, so the budget scales them down."
+)
 _WIDENED = (
     "The best model misses the counts by more than shot noise, so the error bars of its faults "
     "were widened by a factor of {:.1f}."
@@ -197,6 +204,8 @@ def diagnose_gate(
         budget[: len(lines)],
         [_NO_PAULIS] * (not qubits) + [_NO_TARGET] * (not has_target),
     )
+    if findings != lines:
+        notes.append(_SCALED.format(sum(line.infidelity for line in lines)))
     notes += [_WIDENED.format(found.widened)] * (found.widened > 1)
     if found.unexplained:
         size, free = Measured(found.unexplained, None), Measured(0.0, None)

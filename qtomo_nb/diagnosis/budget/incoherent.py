@@ -27,7 +27,7 @@ def _size(kind: str, strengths: Array) -> float:
     """A Pauli error's rate, the excess of 1 read as 0 for a readout, else a probability."""
     left = float(np.prod(1 - strengths))
     if kind == "readout":
-        return float(strengths[0] - strengths[1])
+        return float(strengths[0] - strengths[1] * (1 - strengths[0]))
     if kind == "pauli":
         return -float(np.log(left)) / 2
     return 1 - left**2 if kind == "relaxation" else 1 - left
@@ -86,7 +86,7 @@ def _unresolved(shares: Shares, stated: Sequence[Claim]) -> Iterator[Finding]:
     others = [k for k, f in enumerate(faults) if f.is_noise and f.claim not in stated]
     if found.linear.select(found.best.chosen, others).loss < found.best.loss + MARGIN:
         return
-    if not shares.is_real(cost := shares.cost(others), cost):
+    if not shares.is_real(replace(cost := shares.cost(others), systematic=None), cost):
         return
     close = sorted(found.candidates, key=lambda candidate: candidate.loss)
     stories = dict.fromkeys(
@@ -137,7 +137,7 @@ def uneven_loss(shares: Shares, samples: Samples, word: str) -> Iterator[Finding
     label = "uneven" if word == "loss" else f"uneven {word}"
     size = samples.measure(1 - worst / best)
     if not shares.has_reference:
-        faults = zip(shares.model.faults, shares.found.with_spam, strict=True)
+        faults = zip(shares.model.faults, shares.found.with_spam().values, strict=True)
         mixed = max((u for f, u in faults if f.may_be_spam and f.kind != "readout"), default=0)
         size = replace(
             size, systematic=float(min(size.value * mixed / (1 - mixed), 1 - size.value))

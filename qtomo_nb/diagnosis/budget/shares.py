@@ -103,9 +103,8 @@ class Shares:
             or not self.model.faults[members[0]].is_noise
         ):
             return value, cost
-        left = replace(strength, value=found.with_spam[members].sum())
-        moved = (value.systematic or 0) + abs(size(found.with_spam[members]) - value.value)
-        is_spam = (
-            rivals or self.model.faults[members[0]].may_be_spam or not self.is_real(left, cost)
-        )
+        spam = found.with_spam()
+        moved = (value.systematic or 0) + abs(size(spam.values[members]) - value.value)
+        is_needed = found.with_spam(members).loss > spam.loss + Z_95**2
+        is_spam = rivals or self.model.faults[members[0]].may_be_spam or not is_needed
         return replace(value, systematic=value.value if is_spam else moved), cost

@@ -37,7 +37,7 @@ class AxisReflection:
         return matrix
 
 
-_MIRRORS = (
+_REFLECTIONS = (
     AxisReflection(
         "R and L",
         "R and L (the two outcomes of Y) are swapped",
@@ -72,7 +72,7 @@ _MIRRORS = (
         "X Y -Z",
     ),
 )
-_FLIP = _MIRRORS[1]
+_FLIP = _REFLECTIONS[1]
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def _flip(label: str, bits: Sequence[int]) -> str:
 
 
 class LabelErrors:
-    """The slips that an experiment could have, and the estimate that undoing each would give."""
+    """The label errors that an experiment could have, and the estimate without each."""
 
     def __init__(self, linear: LinearInversion, stack: Array) -> None:
         self.linear, self.stack, self.counts = linear, stack, linear.design.counts
@@ -125,7 +125,7 @@ class LabelErrors:
             yield from (
                 LabelError(c) for size in sizes for c in combinations(self.columns[::-1], size)
             )
-            yield from (replace(slip, backwards=self.columns) for slip in mirrored)
+            yield from (replace(error, backwards=self.columns) for error in mirrored)
 
     def _mirrored(self) -> Iterator[LabelError]:
         width = len(self.blocks[0])
@@ -133,8 +133,8 @@ class LabelErrors:
             yield from [LabelError(bits=bits)] * bool(bits)
         sides = tuple(side for side, dims in self.dims.items() if set(dims) == {2})
         choices = list(dict.fromkeys([*((side,) for side in sides), sides])) if sides else []
-        yield from (LabelError((), mirror, chosen) for mirror in _MIRRORS for chosen in choices)
-        for mirror in _MIRRORS[:2]:
+        yield from (LabelError((), mirror, chosen) for mirror in _REFLECTIONS for chosen in choices)
+        for mirror in _REFLECTIONS[:2]:
             for chosen in choices:
                 if (qubits := min(len(self.dims[side]) for side in chosen)) > 1:
                     yield from (LabelError((), mirror, chosen, qubit) for qubit in range(qubits))
@@ -152,33 +152,33 @@ class LabelErrors:
         stack = linear.shifted(changes + [np.zeros((1, 1))] * len(linear.calibrations))
         return np.asarray(stack * np.einsum("kii->", self.stack) / np.einsum("kii->", stack))
 
-    def undo(self, slip: LabelError) -> Array | None:
-        """The linear estimate without the slip, or None if these labels cannot have it."""
+    def undo(self, error: LabelError) -> Array | None:
+        """The linear estimate without this error, or None if the labels cannot have it."""
         measured, stack, names = self.dims["measurement"], self.stack, list(self.blocks)
-        if not measured or slip.backwards == self.columns:
+        if not measured or error.backwards == self.columns:
             names = [
-                name[::-1] if "outcome" in slip.backwards and name.isdigit() else name
+                name[::-1] if "outcome" in error.backwards and name.isdigit() else name
                 for name in names
             ]
-        elif "outcome" in self.columns and ("outcome" in slip.backwards) != (
-            "measurement" in slip.backwards
+        elif "outcome" in self.columns and ("outcome" in error.backwards) != (
+            "measurement" in error.backwards
         ):
             if self._crossed is None:
                 return None
             stack = self._crossed
-        if (order := _positions(self.blocks, [_flip(name, slip.bits) for name in names])) is None:
+        if (order := _positions(self.blocks, [_flip(name, error.bits) for name in names])) is None:
             return None
         sizes = [d * d for dims in self.dims.values() for d in dims]
         tensor, first = self.coordinates.to_vector(stack[order]).reshape(-1, *sizes), 1
         for side, dims in self.dims.items():
             axes = list(range(first, first := first + len(dims)))
-            if side in slip.backwards:
+            if side in error.backwards:
                 tensor = np.moveaxis(tensor, axes, axes[::-1])
-            if slip.mirror and side in slip.sides:
+            if error.mirror and side in error.sides:
                 transposed = side == "preparation" and bool(measured)  # the input of a Choi matrix
                 signs = np.array([1, 1, -1 if transposed else 1, 1])
-                matrix = signs[:, None] * slip.mirror.matrix * signs
-                for axis in axes if slip.qubit is None else [axes[slip.qubit]]:
+                matrix = signs[:, None] * error.mirror.matrix * signs
+                for axis in axes if error.qubit is None else [axes[error.qubit]]:
                     tensor = np.moveaxis(np.tensordot(matrix, tensor, (1, axis)), 0, axis)
         return self.coordinates.to_stack(tensor.ravel())
 
@@ -220,49 +220,51 @@ def _is_built_in(linear: LinearInversion, side: str) -> bool:
     )
 
 
-def _option(slips: LabelErrors, slip: LabelError, mirror: AxisReflection, side: str) -> str:
-    whole_bases = side == "measurement" and "outcome" in slips.columns
+def _option(errors: LabelErrors, error: LabelError, mirror: AxisReflection, side: str) -> str:
+    whole_bases = side == "measurement" and "outcome" in errors.columns
     name, changed = _OPTIONS[side], _definitions(mirror, whole_bases)
-    if whole_bases and mirror is _FLIP and slip.qubit is None and not slips.linear.detectors:
+    if whole_bases and mirror is _FLIP and error.qubit is None and not errors.linear.detectors:
         return "readout=[[0, 1], [1, 0]]"
-    each = (changed if qubit == slip.qubit else "{}" for qubit in range(len(slips.dims[side])))
-    return f"{name}={changed}" if slip.qubit is None else f"{name}=[{', '.join(each)}]"
+    each = (changed if qubit == error.qubit else "{}" for qubit in range(len(errors.dims[side])))
+    return f"{name}={changed}" if error.qubit is None else f"{name}=[{', '.join(each)}]"
 
 
-def _mirror_words(slips: LabelErrors, slip: LabelError, mirror: AxisReflection) -> tuple[str, str]:
-    where = "" if slip.qubit is None else f" of qubit {slip.qubit}"
+def _reflection_words(
+    errors: LabelErrors, error: LabelError, mirror: AxisReflection
+) -> tuple[str, str]:
+    where = "" if error.qubit is None else f" of qubit {error.qubit}"
     causes = {"measurement": mirror.measured, "preparation": mirror.prepared}
-    cause = " and ".join(f"{causes[side]} in the {side}s{where}" for side in slip.sides)
-    if mirror is _MIRRORS[0] and len(slip.sides) > 1:
+    cause = " and ".join(f"{causes[side]} in the {side}s{where}" for side in error.sides)
+    if mirror is _REFLECTIONS[0] and len(error.sides) > 1:
         cause = f"R and L are swapped in both the preparations and the measurements{where}"
-    if "measurement" in slip.sides and not slips.linear.design.record.adds_up:
+    if "measurement" in error.sides and not errors.linear.design.record.adds_up:
         return cause, "correct the labels and signs of the averages in the table"
-    if not all(_is_built_in(slips.linear, side) for side in slip.sides):
-        return cause, f"correct your {' and '.join(f'{_OPTIONS[side]}=' for side in slip.sides)}"
-    options = " and ".join(_option(slips, slip, mirror, side) for side in slip.sides)
+    if not all(_is_built_in(errors.linear, side) for side in error.sides):
+        return cause, f"correct your {' and '.join(f'{_OPTIONS[side]}=' for side in error.sides)}"
+    options = " and ".join(_option(errors, error, mirror, side) for side in error.sides)
     return cause, f"fit again with {options}"
 
 
-def explain(slips: LabelErrors, slip: LabelError) -> tuple[str, str, str]:
-    """A slip's label, what went wrong, and what to do."""
+def explain(errors: LabelErrors, error: LabelError) -> tuple[str, str, str]:
+    """An error's label, what went wrong, and what to do."""
     parts: list[tuple[str, str, str]] = []
-    if slip.backwards == slips.columns:
-        was_reversed = any("little-endian" in note for note in slips.linear.design.source.notes)
+    if error.backwards == errors.columns:
+        was_reversed = any("little-endian" in note for note in errors.linear.design.source.notes)
         order = "'big', the default" if was_reversed else "'little'"
         cause = "the qubits are listed in the opposite order to the target's"
         parts.append(("qubit order", cause, f"read the counts with bit_order={order}"))
-    elif slip.backwards:
-        named = " and ".join(slip.backwards[::-1])
+    elif error.backwards:
+        named = " and ".join(error.backwards[::-1])
         cause = f"the {named} labels list the qubits in the opposite order to the other labels"
         parts.append(
             (f"order of {named} labels", cause, f"reverse the {named} labels in the table")
         )
-    if slip.bits:
-        column = "herald" if slips.counts.heralds else "outcome"
-        which = "every bit" if len(slip.bits) == len(slips.blocks[0]) else f"bit {slip.bits[0]}"
+    if error.bits:
+        column = "herald" if errors.counts.heralds else "outcome"
+        which = "every bit" if len(error.bits) == len(errors.blocks[0]) else f"bit {error.bits[0]}"
         fix = f"exchange 0 and 1 there in the table's {column} column"
         parts.append(("flipped bits", f"{which} of the {column}s is flipped", fix))
-    if slip.mirror:
-        parts.append((slip.mirror.name, *_mirror_words(slips, slip, slip.mirror)))
+    if error.mirror:
+        parts.append((error.mirror.name, *_reflection_words(errors, error, error.mirror)))
     label, cause, fix = (", and ".join(words) for words in zip(*parts, strict=True))
     return label, cause, fix

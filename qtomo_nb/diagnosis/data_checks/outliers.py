@@ -16,8 +16,8 @@ from .drift import find_drift
 from qtomo_nb.diagnosis.data_checks.outlier_groups import (
     OutlierGroup,
     alternatives,
+    outlier_groups,
     setting_label,
-    suspects,
 )
 from ..findings import Finding
 from ...estimation.estimator import Estimator
@@ -25,7 +25,7 @@ from ...estimation.linear_inversion import LinearInversion
 from ...model.design.design import Design
 from ...model.noise.noise_model import DiagonalPlusRankOne, group_sums
 from ...quantum.objects.coercion import as_stack
-from ...support.linalg import Array, inner
+from ...support.linalg import Array
 from ...support.warnings_and_limits import progress_bar
 from qtomo_nb.uncertainty.goodness_of_fit import (
     LARGE,
@@ -94,7 +94,7 @@ _QUICK_TO_FIT = 5000  # values; beyond that, only the first of each family is tr
 
 
 class _Step(NamedTuple):
-    suspect: OutlierGroup
+    group: OutlierGroup
     rest: _Remainder
     fall: float
     freedom: float  # k
@@ -106,23 +106,23 @@ def _badness(statistic: float, mean: float) -> float:
     return statistic if statistic <= mean else mean * (1 + float(np.log(statistic / mean)))
 
 
-def _try(test: Pearson, before: _Remainder, suspect: OutlierGroup) -> _Step:
+def _try(test: Pearson, before: _Remainder, group: OutlierGroup) -> _Step:
     from scipy.special import chdtri
 
-    rest = _refit(test, before.kept & ~suspect.rows, before.leftovers)
+    rest = _refit(test, before.kept & ~group.rows, before.leftovers)
     freedom, draws = max(before.noise - rest.noise, 0), len(rest.leftovers) - 1
     at_most = min(
-        freedom + 2 * np.sqrt(2 * (freedom + 1) / draws), suspect.rows.sum() * test.left.shape[1]
+        freedom + 2 * np.sqrt(2 * (freedom + 1) / draws), group.rows.sum() * test.left.shape[1]
     )
-    price = float(chdtri(max(at_most, 1), REJECTION_LEVEL / suspect.family))
-    return _Step(suspect, rest, before.statistic - rest.statistic, freedom, price)
+    price = float(chdtri(max(at_most, 1), REJECTION_LEVEL / group.family))
+    return _Step(group, rest, before.statistic - rest.statistic, freedom, price)
 
 
 def _rivals(best: _Step, tried: list[_Step]) -> tuple[str, ...]:
     """The groups of the same sort whose fall is as large, to within what noise adds to either."""
-    margin = 3 + 4 * np.sqrt(best.freedom) * (best.suspect.rows.sum() > 1)
-    alike = (step for step in tried if step.suspect.columns == best.suspect.columns)
-    return tuple(s.suspect.name for s in alike if s is not best and s.fall > best.fall - margin)
+    margin = 3 + 4 * np.sqrt(best.freedom) * (best.group.rows.sum() > 1)
+    alike = (step for step in tried if step.group.columns == best.group.columns)
+    return tuple(s.group.name for s in alike if s is not best and s.fall > best.fall - margin)
 
 
 def _still_fails(test: Pearson, steps: list[_Step]) -> bool:
@@ -135,7 +135,7 @@ def _still_fails(test: Pearson, steps: list[_Step]) -> bool:
 
 
 def _account(test: Pearson, design: Design, whole: _Remainder, groups: bool) -> list[_Step]:
-    """The suspects to leave out, one after another."""
+    """The groups to leave out, one after another."""
     mean, rest, steps = test.moments[0], whole, list[_Step]()
     each = 3 if test.left.size < _QUICK_TO_FIT else 1
 
@@ -143,16 +143,16 @@ def _account(test: Pearson, design: Design, whole: _Remainder, groups: bool) -> 
         return _badness(step.rest.statistic, mean) + step.price
 
     while len(steps) < _MOST_STEPS and (not steps or _still_fails(test, steps)):
-        named = suspects(design, rest.shares[0], rest.kept, each, groups)
-        tried = [_try(test, rest, suspect) for suspect in named]
+        named = outlier_groups(design, rest.shares[0], rest.kept, each, groups)
+        tried = [_try(test, rest, group) for group in named]
         best = min(tried, key=cost, default=None)
         if best is None or cost(best) >= _badness(rest.statistic, mean):
             break
         if best.fall - best.freedom < _LEAST_SHARE * (whole.statistic - mean):
             break
         if test.left.size <= LARGE:
-            known = {step.suspect.name for step in tried}
-            others = alternatives(design, best.suspect, rest.shares[0], rest.kept)
+            known = {step.group.name for step in tried}
+            others = alternatives(design, best.group, rest.shares[0], rest.kept)
             tried += [_try(test, rest, other) for other in others if other.name not in known]
             best = min(tried, key=cost)
         steps.append(best._replace(rivals=_rivals(best, tried)))
@@ -164,7 +164,7 @@ def _best_account(test: Pearson, design: Design, whole: _Remainder) -> list[_Ste
     from scipy.special import chdtri
 
     steps = _account(test, design, whole, groups=True)
-    if all(step.suspect.rows.sum() == 1 for step in steps):
+    if all(step.group.rows.sum() == 1 for step in steps):
         return steps
     if not (singles := _account(test, design, whole, groups=False)):
         return steps
@@ -175,16 +175,16 @@ def _best_account(test: Pearson, design: Design, whole: _Remainder) -> list[_Ste
 
 # %% ../../../nbs/diagnosis/data_checks/outliers.ipynb #3595b4d6
 def _blame(step: _Step, last: _Remainder, excess: float) -> Finding:
-    suspect = step.suspect
-    size = misfit_size(last.leftovers[0][suspect.rows], step.fall, step.freedom)
+    group = step.group
+    size = misfit_size(last.leftovers[0][group.rows], step.fall, step.freedom)
     share = min((step.fall - step.freedom) / excess, 1)
     text = (
-        f"The {suspect.name} disagrees with the other settings, by about {size:.2g} in "
-        f"probability. That is {share:.0%} of the excess χ². {suspect.advice}"
+        f"The {group.name} disagrees with the other settings, by about {size:.2g} in "
+        f"probability. That is {share:.0%} of the excess χ². {group.advice}"
     )
     if step.rivals:
         text += f" The {' or the '.join(step.rivals)} would explain it as well."
-    return Finding("setting", suspect.label, size, None, 0.0, text)
+    return Finding("setting", group.label, size, None, 0.0, text)
 
 
 def _causes(design: Design) -> str:
@@ -203,8 +203,9 @@ def _spread_out(
     text = (
         f"The {'other ' * others}settings disagree with each other by about {size:.2g} in "
         f"probability, with {np.sqrt(rest.statistic / mean):.2f} times the scatter of shot noise. "
-        f"No one setting, preparation or basis explains {'that' if others else 'it'}. The largest "
-        f"residuals are {'; '.join(worst)}. {_causes(design)} The error bars leave it out."
+        f"No one setting, preparation or basis explains {'that' if others else 'it'}. The physical "
+        f"estimate misses these most: {'; '.join(worst)}. {_causes(design)} The error bars leave "
+        "it out."
     )
     return Finding("setting", "other settings" if others else "all settings", size, None, 0.0, text)
 
@@ -253,9 +254,9 @@ def _blame_readout(step: _Step, whole: _Remainder, excess: float) -> Finding:
     text = (
         f"The settings disagree by about {size:.2g} in probability in the way that an uneven "
         f"readout makes them. That is {min((step.fall - step.freedom) / excess, 1):.0%} of the "
-        f"excess χ². {step.suspect.advice}"
+        f"excess χ². {step.group.advice}"
     )
-    return Finding("setting", step.suspect.label, size, None, 0.0, text)
+    return Finding("setting", step.group.label, size, None, 0.0, text)
 
 
 def _does_as_well(test: Pearson, readout: _Step, steps: list[_Step]) -> bool:
@@ -305,8 +306,6 @@ def locate_outliers(
             test = Pearson(run.solver, run.law, chances, run.missing, bar.update)
             p_value = (known if main and known else test.test()).p_value
             fails = p_value is not None and p_value < (_LEVEL if main else level)
-            # Where no shot is ever lost, all of χ² may be rounding error.
-            fails = fails and inner(test.left, test.weights @ test.left) > 1
             found = list(_where(test, run)) if fails else []
             found += [] if run.law.unknown_width else find_drift(run.source, level)
             name = "reference run" if run is linear.reference else "readout calibration"

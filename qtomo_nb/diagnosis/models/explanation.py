@@ -50,7 +50,6 @@ def penalties(faults: Sequence[Fault], d: int) -> Array:
 
 # %% ../../../nbs/diagnosis/models/explanation.ipynb #cb7a4674
 _ROUNDS = 12
-_CURVATURE = 0.02  # of the χ² that a fault explains: how wrong the linearised problem may be
 
 
 def _best(candidates: Sequence[Candidate]) -> Candidate:
@@ -71,7 +70,10 @@ def _search(problem: Problem, start: Candidate) -> list[Candidate]:
             removed = linear.chi2(sorted({*best.chosen} & {*rival.chosen})) - linear.chi2(
                 best.chosen
             )
-            if rival.loss < best.loss + 2 * MARGIN + _CURVATURE * removed:
+            if (
+                rival.loss
+                < best.loss + 2 * MARGIN + removed * norm(rival.values - best.values) ** 2
+            ):
                 rivals[k] = refine(problem, rival)
             if rivals[k].loss < best.loss - 0.01:
                 best = rivals[k]
@@ -99,6 +101,12 @@ def _other_orders(problem: Problem, best: Candidate) -> Iterator[tuple[Order, Ar
             yield other, change
 
 
+def _with_likely(problem: Problem, chosen: Sequence[int]) -> tuple[int, ...]:
+    """A start that also has the likeliest faults, which another order may need."""
+    faults = enumerate(problem.model.faults)
+    return tuple(k for k, f in faults if k in chosen or f.nuisance or f.is_common or f.may_be_spam)
+
+
 def _explore(problem: Problem, start: Candidate) -> list[Candidate]:
     """Candidates in every order that is worth a try."""
     found, tried = _search(problem, start), {start.order}
@@ -106,7 +114,9 @@ def _explore(problem: Problem, start: Candidate) -> list[Candidate]:
         best = _best(found)
         tried.update(orders)
         for order in orders:
-            found += _search(problem, replace(best, order=order))
+            found += _search(
+                problem, replace(best, order=order, chosen=_with_likely(problem, best.chosen))
+            )
         if _best(found).loss > best.loss - MARGIN:
             break
     return found
@@ -139,12 +149,11 @@ class Explanation:
 
     @cached_property
     def _with_common(self) -> Array:
-        return self.linear.relaxed([fault.is_common for fault in self.problem.model.faults])
+        return self.linear.relaxed([fault.is_common for fault in self.problem.model.faults]).values
 
-    @cached_property
-    def with_spam(self) -> Array:
-        """The values of the faults if SPAM explains all that it can."""
-        return self.linear.relaxed([fault.may_be_spam for fault in self.problem.model.faults])
+    def with_spam(self, without: Sequence[int] = ()) -> Candidate:
+        """The fit if SPAM explains all that it can, and these faults are absent."""
+        return self.linear.relaxed([f.may_be_spam for f in self.problem.model.faults], without)
 
     def rivals(self, claim: Claim) -> list[Candidate]:
         """The candidates that fit about as well as the best without making this claim."""
@@ -199,8 +208,7 @@ _COMPRESSIONS = 3
 def _first_guess(problem: Problem, starts: Sequence[Array]) -> Candidate:
     model, found = problem.model, list[Candidate]()
     axes = (model.stages == "rotation") & (np.count_nonzero(model.directions, axis=1) == 1)
-    plain = [f.nuisance or f.is_common for f in model.faults]
-    chosen = tuple(np.flatnonzero(axes | plain).tolist())
+    chosen = _with_likely(problem, np.flatnonzero(axes).tolist())
     for angles in starts:
         values = axes * (model.directions @ (angles - model.offset))
         for order in USUAL_ORDER, USUAL_ORDER[::-1]:

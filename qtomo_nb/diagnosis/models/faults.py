@@ -110,6 +110,8 @@ def _qubit_noise(qubit: int, qubits: int, readout: bool) -> Iterator[Fault]:
     if qubits > 1:
         yield fault("depolarising", name, white)
         yield fault("depolarising", f"{name}, before the gate", white, "before")
+    if readout:  # misreading both ways is depolarising noise that comes last
+        yield fault("depolarising", name if qubits > 1 else "uniform", white, "readout", True)
     for bit in (1, 0) if readout else ():
         misread = _affine([1, 1, 1], [2 * bit - 1] * 3)
         yield fault("readout", name, misread, unusual=not bit)

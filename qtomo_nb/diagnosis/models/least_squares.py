@@ -77,7 +77,7 @@ _SETTLED = 0.04  # a fall of χ² that moves nothing by a fifth of its error bar
 
 
 def refine(problem: Problem, start: Candidate) -> Candidate:
-    """The same faults, with the parameters that fit best."""
+    """The same faults with the parameters that fit best, less any noise that ends at zero."""
     chosen, values = np.array(start.chosen, dtype=int), problem.clip(start.values)
     residuals, slopes = problem.residuals(values, start.order, start.chosen)
     chi2 = norm(residuals) ** 2
@@ -96,7 +96,9 @@ def refine(problem: Problem, start: Candidate) -> Candidate:
                 break
         if fall < small:
             break
-    return replace(start, values=values, loss=chi2 + problem.penalties[chosen].sum())
+    chosen = chosen[~problem.is_noise[chosen] | (values[chosen] > 0)]
+    loss = chi2 + problem.penalties[chosen].sum()
+    return Candidate(start.order, tuple(chosen.tolist()), values, loss)
 
 # %% ../../../nbs/diagnosis/models/least_squares.ipynb #5073083e
 class Linearised:
@@ -142,10 +144,11 @@ class Linearised:
             seen.add(tuple(chosen))
             chosen = sorted([*chosen, int(gains.argmax())])
 
-    def relaxed(self, allowed: Sequence[bool]) -> Array:
-        """The values if the `allowed` faults join the candidate's, whether they pay or not."""
+    def relaxed(self, allowed: Sequence[bool], without: Sequence[int] = ()) -> Candidate:
+        """The fit if the `allowed` faults join the candidate's, whether they pay or not."""
         banned = {k for k, may in enumerate(allowed) if not may} - {*self.near.chosen}
-        return self.problem.clip(self.select(self.near.chosen, banned, free=True).values)
+        found = self.select(self.near.chosen, {*banned, *without}, free=True)
+        return replace(found, values=self.problem.clip(found.values))
 
     def rivals(self, candidate: Candidate) -> list[Candidate]:
         """For each claim of a candidate, the best one that does without it."""

@@ -54,7 +54,7 @@ def _cautious_probabilities(design: Design, ptm: Array, noise: float) -> Array:
     return np.asarray(raised * totals / raised.sum(axis=1, keepdims=True))
 
 # %% ../../../nbs/diagnosis/models/scores.ipynb #2df357f9
-_CALIBRATION_DRAWS = 48
+_DRAWS = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,9 +90,9 @@ class Experiment:
         first = len(self.linear.runs) - len(self.linear.calibrations)
         noisy, rng = from_linear(self.linear, self.physical, first), np.random.default_rng(0)
         odd, _ = antithetic_samples(
-            noisy, lambda x: to_ptm(x).ravel() / total_trace(x), _CALIBRATION_DRAWS, rng, 0.01
+            noisy, lambda x: to_ptm(x).ravel() / total_trace(x), _DRAWS, rng, 0.01
         )
-        return np.asarray(odd / _CALIBRATION_DRAWS**0.5)
+        return np.asarray(odd / _DRAWS**0.5)
 
     def reference_covariance(self, gradients: Array, ptm: Array) -> Array:
         """The covariance of <gradient, S ptm S>, for each pair of `gradients`."""
@@ -114,7 +114,8 @@ def compress(experiment: Experiment, ptm: Array, directions: Array, noise: float
     directions = np.concatenate([directions, ptm[None]]) if design.lossy else directions
     vectors = np.array([to_vector(model, x) for x in root @ directions @ root])
     vectors = _whitener(vectors @ vectors.T) @ vectors
-    probabilities = _cautious_probabilities(design, scale * root @ ptm @ root, noise)
+    shrink = np.outer(root.diagonal(), root.diagonal())
+    probabilities = _cautious_probabilities(design, scale * shrink * ptm, noise)
     weights = law.pearson(probabilities, model.possible)[0]
     blend = replace(law, values=(law.values + law.expected(probabilities)) / 2)
     scatter, values = blend.scatter(probabilities), np.empty(len(vectors))
