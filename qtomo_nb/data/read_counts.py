@@ -22,9 +22,15 @@ from .formats.header_names import claims, plain
 from .formats.table import Table, table_from_frame
 from .interpret import label_columns, leftovers, repeats, row_filter, totals
 from .interpret.exposure import LONGEST_WINDOW
-from .interpret.label_rows import label_rows, numeric_labels
-from .interpret.layout import ROLES, VALUE_ROLES, Layout, find_column, your_roles
-from .interpret.readings import Readings
+from qtomo_nb.data.interpret.layout import (
+    ROLES,
+    VALUE_ROLES,
+    Layout,
+    Readings,
+    find_column,
+    your_roles,
+)
+from .interpret.normalise_labels import label_rows, numeric_labels
 from .interpret.units import quantify
 from .interpret.value_column import choose_values
 from .interpret.wide_tables import melt_header, spread_collections

@@ -12,8 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..coded_columns import Coded, combine, distinct_keys
-from .layout import LABELS, VALUE_ROLES, Layout, combinations
-from .readings import Readings
+from .layout import LABELS, VALUE_ROLES, Layout, Readings, combinations
 from .repeats import marks_repeats
 from .value_column import ROUNDING, is_index
 from ..metadata import Provenance

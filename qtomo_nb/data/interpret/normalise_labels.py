@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Rows', 'restore_states', 'merge_spellings', 'restore_outcomes', 'note_circular', 'projectors_to_outcomes',
-           'reverse_qubits']
+           'reverse_qubits', 'numeric_labels', 'label_rows']
 
 # %% ../../../nbs/data/interpret/normalise_labels.ipynb #02e3f6b6
 import re
@@ -16,9 +16,14 @@ import numpy as np
 
 from .. import labels as parser
 from ..coded_columns import Coded
-from ..counts import CLICK, EXPECTATION
-from .layout import Layout, combinations
-from ..labels import EIGENSTATES, LOST, built_in, find_dialect, outcome_digits
+from ..counts import CLICK, EXPECTATION, unprotect
+from ..formats.grammar import cell_text, is_blank
+from ..formats.header_names import HINTED, SETTING_ROLES, plain
+from ..formats.text import SPREADSHEET_ERROR
+from .label_columns import are_paulis
+from .layout import LABELS, VALUE_ROLES, Layout, combinations, joined
+from ..labels import LOST, built_in, find_dialect, outcome_digits, standard_width
+from ..parts import DEPTH
 
 # %% ../../../nbs/data/interpret/normalise_labels.ipynb #b7ba068e
 @dataclass
@@ -88,14 +93,14 @@ def _eigenstates(column: Coded) -> tuple[Coded, Coded] | None:
     """The basis and the bits of each state in the column."""
     if (split := built_in(column.labels, "preparation")) is None:
         return None
-    pairs = ["".join(EIGENSTATES[token.name] for token in cut) for cut in split]
+    pairs = ["".join(parser.EIGENSTATES[token.name] for token in cut) for cut in split]
     return column.renamed([p[::2] for p in pairs]), column.renamed([p[1::2] for p in pairs])
 
 
 def _qubits(rows: Rows, role: parser.Column) -> int:
     """How many qubits the labels of a role name: 0 if they do not tell."""
     labels = rows.columns[role].labels if role in rows.columns else []
-    if width := parser.standard_width(labels, role):
+    if width := standard_width(labels, role):
         return width
     split = find_dialect(labels, role)[1]
     return len(split[0]) if split and len(set(map(len, split))) == 1 else 0
@@ -114,7 +119,7 @@ def _as_numbers(bare: list[str], width: int) -> list[int] | None:
 def restore_outcomes(rows: Rows, keep_herald: bool = False) -> None:
     """Spell the outcomes as strings of digits, where that is what they are, or as lost."""
     column, width = rows.columns["outcome"], _qubits(rows, "measurement")
-    if width and parser.standard_width(column.labels, "outcome") == width:
+    if width and standard_width(column.labels, "outcome") == width:
         return
     lost = column.where(lambda label: width and outcome_digits(label) == LOST)
     if not lost.any() or lost.all():
@@ -209,7 +214,7 @@ def _split_registers(
 def note_circular(rows: Rows, role: str) -> None:
     """Laboratories differ on which circular polarisation is R, so say which was taken."""
     labels = rows.columns[role].labels
-    letters = {*"".join(labels)} if parser.standard_width(labels, "preparation") else labels
+    letters = {*"".join(labels)} if standard_width(labels, "preparation") else labels
     split = built_in(letters, "preparation") or []
     if any(token.typed in ("R", "L", "r", "l") for cut in split for token in cut):
         unless = "states= defines them" if role == "preparation" else "measurements= defines Y"
@@ -268,3 +273,120 @@ def reverse_qubits(rows: Rows) -> None:
     rows.layout.notes.append(
         "Labels were little-endian and have been reversed: qubit 0 is now leftmost."
     )
+
+# %% ../../../nbs/data/interpret/normalise_labels.ipynb #03c5995f
+_FORMULA = (
+    "is a spreadsheet's error: it took the label for a formula. Export the original again with "
+    "the column formatted as text, or with labels such as [+r] or XpYp."
+)
+
+
+def _tidy(cell: str) -> str:
+    if (text := cell.strip()) != unprotect(text):
+        return text
+    text = unicodedata.normalize("NFC", text)
+    if found := re.fullmatch(r'="(.*)"|\'([^\']+)', text):  # two ways to keep text from Excel
+        text = found[1] or found[2] or ""
+    return text
+
+
+def numeric_labels(layout: Layout, role: str) -> Coded:
+    """Depths, delays or photon numbers, with one spelling for each number."""
+    (index,) = layout.of(role)
+    numbers, codes = np.unique(layout.column(index).read(), return_inverse=True)
+    if (bad := (numbers < 0) | ((role == DEPTH) & (numbers % 1 != 0))).any():
+        kind = "whole number" if role == DEPTH else "number"
+        raise layout.table.refusal(index, bad[codes], f"is no {role}: that is a {kind} from 0 up.")
+    return Coded([str(cell_text(number)) for number in numbers], codes)
+
+
+def _label_columns(layout: Layout, little: bool) -> Rows:
+    rows = Rows({}, layout)
+    for role in filter(layout.of, LABELS):
+        # A column for each qubit says which is which, so it undoes the reversal to come.
+        rows.columns[role] = joined(layout.coded(*layout.of(role))[:: -1 if little else 1])
+    if layout.of("mean_photons"):
+        if layout.of("measurement", "projection"):
+            raise ValueError(f"{layout.table.name}: a photon counter's table has no measurements.")
+        rows.columns["mean_photons"] = numeric_labels(layout, "mean_photons")
+        rows.columns.pop("preparation", None)
+    if "outcome" in rows.columns:
+        rows.columns.pop("projection", None)
+    elif "projection" in rows.columns:
+        rows.columns.pop("measurement", None)
+    for role, column in rows.columns.items():
+        if standard_width(column.labels, role):
+            continue  # nothing to tidy, in what may be a million outcomes
+        rows.rename(role, [_tidy(cell) for cell in column.labels])
+        rows.refuse(role, SPREADSHEET_ERROR.match, _FORMULA)
+        rows.refuse(role, is_blank, "is empty. Fill it in on every row.")
+    return rows
+
+# %% ../../../nbs/data/interpret/normalise_labels.ipynb #3abc2199
+def _without_outcomes(rows: Rows, layout: Layout) -> None:
+    measured = rows.columns.get("measurement")
+    labels = [unprotect(label) for label in measured.labels] if measured else []
+    values = (layout.of(*VALUE_ROLES) or layout.best("count"))[:1]
+    numbers = layout.numbers(*values) if values and layout.rank(values[0], "count") > 2 else None
+    signed = numbers is not None and numbers.min() < -0.2 * numbers.max()
+    named = layout.of("expectation") or layout.best("expectation")
+    states, bases = built_in(labels, "preparation"), find_dialect(labels, "measurement")[1]
+    analogue = any(layout.heading(index).measures == "intensity" for index in values)
+    if measured and (
+        are_paulis(labels) or named or (not states and (signed or (bases and analogue)))
+    ):
+        if are_paulis(labels):
+            rows.rename("measurement", [re.sub("[^IXYZ]", "", label.upper()) for label in labels])
+        rows.columns["outcome"] = Coded.constant(f"[{EXPECTATION}]", len(measured.codes))
+    elif measured and (states or not bases):
+        rows.columns["projection"] = rows.columns.pop("measurement")
+    else:
+        raise ValueError(
+            f"{layout.table.name} has no outcomes. Add a column named 'outcome', or give each "
+            "outcome a column named after it, such as 00, 01, 10 and 11. If the values are "
+            "averages of observables, name their column 'expectation'."
+        )
+
+
+def _states_totals(layout: Layout) -> bool:
+    shots = any(layout.rank(index, "shots") < HINTED for index in layout.candidates("shots"))
+    kinds = {layout.heading(index).measures for index in layout.candidates("count")}
+    return bool(shots or layout.of("shots", "probability") or kinds & {"probability", "percent"})
+
+
+def label_rows(layout: Layout, little: bool = False, keep_herald: bool = False) -> Rows:
+    """The labels of each row, each in one spelling and with qubit 0 on the left."""
+    if not layout.of(*SETTING_ROLES):
+        raise ValueError(
+            f"{layout.table.name} has no column named 'preparation' or 'measurement'. It has "
+            f"{layout.table.quote(range(len(layout.table.header)))}. Give them their roles with "
+            "columns={'measurement': ...}."
+        )
+    rows = _label_columns(layout, little)
+    if not rows.columns.keys() & {"outcome", "projection"}:
+        _without_outcomes(rows, layout)
+    for role, column in list(rows.columns.items()):
+        labels = [unprotect(cell) for cell in column.labels]
+        exact = all(label != cell for label, cell in zip(labels, column.labels, strict=True))
+        if labels != column.labels:
+            rows.rename(role, labels)
+        standard = role != "outcome" and standard_width(labels, role)
+        if exact or standard or role == "mean_photons":
+            continue
+        if role == "outcome" and "mean_photons" in rows.columns:
+            clicks = (re.sub(r"\.0+$", "", label) for label in rows.columns[role].labels)
+            rows.rename(role, [{"click": "1", "noclick": "0"}.get(plain(n), n) for n in clicks])
+        elif role == "outcome":
+            restore_outcomes(rows, keep_herald)
+        elif role != "measurement":
+            restore_states(rows, role)
+        if not standard_width(rows.columns[role].labels, role):
+            merge_spellings(rows, role)
+    if "preparation" in rows.columns:
+        note_circular(rows, "preparation")
+    if "projection" in rows.columns:
+        projectors_to_outcomes(rows, _states_totals(layout))
+    rows.projected |= "measurement" in rows.columns and rows.columns["outcome"].labels == [CLICK]
+    if little:
+        reverse_qubits(rows)
+    return rows

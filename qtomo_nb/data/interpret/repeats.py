@@ -16,9 +16,8 @@ from ..coded_columns import Cells, Coded
 from ..counts import is_whole, unprotect
 from .exposure import occurrences
 from .label_columns import SWEEP_FITS, sweep_hint
-from .layout import Layout, joined
-from .readings import Readings, kept_apart
-from .redundancy import accumulates, redundant_runs
+from .layout import Layout, Readings, joined, kept_apart
+from .units import half_step
 from .value_column import is_index
 from ..labels import bases_spanned, built_in
 from ...support.linalg import Array
@@ -244,18 +243,78 @@ def _agree(layout: Layout, run: Coded, column: str, readings: Readings, advice: 
     return bool(agree)
 
 # %% ../../../nbs/data/interpret/repeats.ipynb #8d1dc05a
+_UNKNOWN_NOISE = 3  # the variance to assume, in last digits: two readings then agree once in six
+
+
+def _surprise(run: Coded, readings: Readings) -> Array:
+    values, extras, cells = readings.values, readings.extras, readings.cells
+    block = run.codes.astype(np.intp) * cells.shape[0] + cells.setting
+    shots, listed = extras.get("shots"), np.bincount(block)[block]
+    if readings.kind == "shot":  # each of the n rows of a cell has 1/n of its surprise
+        cell = run.codes.astype(np.intp) * cells.listings.size + cells.index
+        values = np.bincount(cell)[cell]
+        terms = np.log1p(4 * np.pi * values * (1 - values / listed)) / (4 * values)
+        return np.bincount(run.codes, terms)
+    digit = 2 * half_step(values)
+    if "stderr" in extras:
+        variance = extras["stderr"] ** 2
+    elif readings.kind == "count":
+        total = np.bincount(block, values)[block] if shots is None else shots
+        variance = np.abs(values * (1 - (not readings.projected) * values / np.maximum(total, 1)))
+        digit = max(digit, 2 * readings.rounding * (0 if shots is None else shots.max()))
+    elif shots is not None:
+        variance = np.abs(1 - values**2) / np.maximum(shots, 1) * (shots > 1)
+    else:
+        variance = _UNKNOWN_NOISE * digit**2 * ~np.isin(np.abs(values), (0, 1))
+    free = 1 if readings.projected else np.maximum(listed - 1, 1) / listed
+    return np.bincount(run.codes, free * np.log1p(4 * np.pi * variance / digit**2) / 2)
+
+# %% ../../../nbs/data/interpret/repeats.ipynb #a0c215eb
+_COPY, _MEAN = 0.05, 1e-3  # the largest chance of a coincidence, over all the runs
+_SUM = 0.5  # its shots must match as well, which honest runs seldom do
+_LOOK_BACK = 1000  # runs, so that the time stays linear
+
+
+def _redundant_runs(runs: Coded, readings: Readings) -> tuple[Array, Array]:
+    """Which rows are in runs that are copies, and which in runs that are sums or means."""
+    table = readings.by_run(runs, readings.values)
+    listed = readings.by_run(runs, np.ones(len(runs.codes))).sum(axis=2) > 0
+    prints = np.where(listed, table @ np.random.default_rng(0).random(table.shape[2]), np.nan)
+    chance = np.exp(-_surprise(runs, readings)) * (len(table) - 1)
+    copies, order = np.zeros(len(table), dtype=bool), np.argsort(runs.first_rows())
+    for place, run in enumerate(order):
+        own, before = listed[run], order[max(place - _LOOK_BACK, 0) : place]
+        if chance[run] < _COPY and np.count_nonzero(table[run]) > 1:
+            copies[run] = (prints[before][:, own] == prints[run, own]).all(axis=1).any()
+    total, count = table[~copies].sum(axis=0), listed[~copies].sum(axis=0)[:, None]
+    step, sums = 1.001 * half_step(readings.values), np.zeros_like(copies)
+    both = 2 * count - 3, 2 + 1 / np.maximum(count - 2, 1)  # if there is a mean and also a sum
+    for parts, level in (2, _SUM), (count, _MEAN), (both[0], _MEAN), (both[1], _MEAN):
+        close = np.isclose(table, total / np.maximum(parts, 1), 1e-9, step).all(axis=2)
+        enough = (listed & (count.T > 2)).any(axis=1) & (chance < level)
+        sums |= (close | ~listed).all(axis=1) & enough
+    return copies[runs.codes], (sums & ~copies)[runs.codes]
+
+# %% ../../../nbs/data/interpret/repeats.ipynb #47871fa4
+def _accumulates(runs: Coded, readings: Readings) -> bool:
+    table = readings.by_run(runs, readings.values)[np.argsort(runs.first_rows())]
+    totals, steps = table.sum(axis=(1, 2)), np.arange(1, len(table) + 1)
+    growing = len(table) > 2 and np.all(np.diff(table, axis=0) >= 0) and totals[0] > 0
+    return bool(growing and np.allclose(totals, totals[0] * steps, rtol=0.1))
+
+# %% ../../../nbs/data/interpret/repeats.ipynb #171d1ff3
 def _new_data(
     layout: Layout, readings: Readings, run: Coded, name: str
 ) -> tuple[Layout, Readings, Coded]:
     confirm = f"If they are separate runs, pass columns={{'repeat': {name or 'run'!r}}}"
     confirm += "." if name else ", with a column that numbers them."
-    if accumulates(run, readings):
+    if _accumulates(run, readings):
         layout.warnings.append(
             f"The runs look like running totals, but were added up. If each includes those before "
             f"it, keep only the last, with where=. {confirm}"
         )
         return layout, readings, run
-    copies, sums = redundant_runs(run, readings)
+    copies, sums = _redundant_runs(run, readings)
     if copies.any():
         layout.warnings.append(
             "Some rows are exact copies of earlier ones, the first at "

@@ -15,8 +15,7 @@ import numpy as np
 from ..coded_columns import pool
 from ..counts import CLICK, EXPECTATION, Counts, is_whole, make_counts, setting_totals
 from ..formats.grammar import is_blank
-from .layout import VALUE_ROLES, Layout
-from .readings import Readings
+from .layout import VALUE_ROLES, Layout, Readings
 from ..labels import LOST
 from ..metadata import Scale
 from ...support.linalg import Array

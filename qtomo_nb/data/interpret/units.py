@@ -15,8 +15,7 @@ from ..counts import EXPECTATION, grossly_negative, is_whole
 from ..formats.header_names import HINTED, plain, words
 from .exposure import background, find_exposure, is_rate, read_positive
 from .label_columns import are_paulis
-from .layout import VALUE_ROLES, Layout
-from .readings import Readings
+from .layout import VALUE_ROLES, Layout, Readings
 from .shots_and_errors import read_errors, read_shots
 from ...support.linalg import Array
 

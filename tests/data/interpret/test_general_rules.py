@@ -53,7 +53,8 @@ TABLE, P, MEAN = np.column_stack([ZEROS, ONES]), ONES / 1000, (ZEROS - ONES) / 1
 QUBIT = rows("basis,n0,n1", "{},{},{}", ZEROS, ONES)
 BODY = QUBIT.partition(" | ")[2]
 MEMORY = [[0] * a + [1] * b for a, b in TABLE]
-RUNS = "run,basis,n0,n1 | 1,X,400,100 | 1,Y,150,350 | 1,Z,290,210 | 2,X,430,70 | 2,Y,160,340 | 2,Z,270,230"
+RUNS = "run,basis,n0,n1 | 1,X,400,100 | 1,Y,150,350 | 1,Z,290,210 | 2,X,430,70"
+RUNS += " | 2,Y,160,340 | 2,Z,270,230"
 COUNTS = {
     "dictionaries": rows("basis,counts", "{},\"{{'0': {}, '1': {}}}\"", ZEROS, ONES),
     "dictionaries without quotes": rows("basis,result", "{},{{0: {}, 1: {}}}", ZEROS, ONES),
@@ -91,7 +92,8 @@ COUNTS = {
     "bases and outcomes across": "X0,X1,Y0,Y1,Z0,Z1 | 830,170,310,690,560,440",
     "with a stem": "n_x_0,n_x_1,n_y_0,n_y_1,n_z_0,n_z_1 | 830,170,310,690,560,440",
     "one outcome for each basis": "P1_X,P1_Y,P1_Z,shots | .17,.69,.44,1000",
-    "shots for each basis": "P(1|X),shots_X,P(1|Y),shots_Y,P(1|Z),shots_Z | .17,1000,.69,1000,.44,1000",
+    "shots for each basis": "P(1|X),shots_X,P(1|Y),shots_Y,P(1|Z),shots_Z"
+    " | .17,1000,.69,1000,.44,1000",
     "states with a stem": "N_H,N_V,N_D,N_A,N_R,N_L | 560,440,830,170,310,690",
     "one physical qubit": rows("basis_q17,P1_q17,shots", "{},{},1000", P),
     "levels": rows("basis,g,e", "{},{},{}", ZEROS, ONES),
@@ -111,8 +113,10 @@ COUNTS = {
         "231",
         [4.1, 4.2, 4.15],
     ),
-    "mixed spellings": "basis,outcome,count,shots | X,0,830,1000 | x,1,170,1000 | Y,1,690,1000 | y,0,310,1000 | H/V,0,560,1000 | Z,1,440,1000",
-    "the likelier outcome": "basis,outcome,count,shots | X,0,830,1000 | Y,1,690,1000 | Z,0,560,1000",
+    "mixed spellings": "basis,outcome,count,shots | X,0,830,1000 | x,1,170,1000"
+    " | Y,1,690,1000 | y,0,310,1000 | H/V,0,560,1000 | Z,1,440,1000",
+    "the likelier outcome": "basis,outcome,count,shots | X,0,830,1000 | Y,1,690,1000"
+    " | Z,0,560,1000",
     "R's matrix": '"","0","1" | "X",830,170 | "Y",310,690 | "Z",560,440',
     "thousands": rows("basis,n0,n1 | ,kcounts,kcounts", "{},{},{}", ZEROS / 1000, P),
     "a part that was kept": rows("basis,n1,shots,acceptance", "{},{},4000,25%", ONES),
@@ -294,7 +298,8 @@ WARNINGS = {
     "unit 'dozens' of 'counts'": light("projection,counts | ,dozens", RATES),
     "percentage points": rows("pauli,mean,error (%)", "{},{},{}", MEAN, [2, 9, 1]),
     "line 3: '-4'.*negative": "basis,n0,n1 | X,830,170 | Y,1000,-4 | Z,560,440",
-    "'repetitions' is the depth.*repeated_gate": "repetitions,basis,n0,n1 | 1,Z,990,10 | 8,Z,900,100",
+    "'repetitions' is the depth.*repeated_gate": "repetitions,basis,n0,n1 | 1,Z,990,10"
+    " | 8,Z,900,100",
     "axes were taken in the order": {
         "inputs": [*"HVDR"],
         "projections": [*"HVDR"],
@@ -329,7 +334,8 @@ REFUSALS = {
     "line 2: '1e300'.*too large": "basis,n0,n1 | X,1e300,170",
     "names .'Achse', 'Ergebnis', 'Anzahl'. are not known": "Achse;Ergebnis;Anzahl | Z;0;5 | Z;1;3",
     "names .'u', 'v'. are not known": workbook(["u", "v"], ["Z", 3]),
-    "'Var1', 'Var2', 'Freq'. are not known": '"","Var1","Var2","Freq" | "1","X","0",830 | "2","X","1",170',
+    "'Var1', 'Var2', 'Freq'. are not known": '"","Var1","Var2","Freq" | "1","X","0",830'
+    ' | "2","X","1",170',
     "Strict Open XML": saved(strict_workbook),
     "row 2.*formula with no stored value": workbook(["basis", 0, 1], ["Z", "=2+3", "=9-5"]),
     "row 3.*formula with no stored value": workbook(["basis", 0, 1], ["Z", 1, 2], ["X", 3, "=9-5"]),

@@ -17,8 +17,8 @@ from scipy.io import savemat
 import qtomo_nb as qtomo
 from qtomo_nb.data.counts import take_rows
 from qtomo_nb.data.formats import csv_tables as text_tables
-from qtomo_nb.model.born.label_tokens import split_labels
 from qtomo_nb.data.read_counts import read_for
+from qtomo_nb.model.born.label_tokens import split_labels
 
 pytestmark = pytest.mark.filterwarnings("error")
 
