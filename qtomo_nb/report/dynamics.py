@@ -12,7 +12,7 @@ from dataclasses import asdict
 
 from .. import __version__
 from ..data.parts import DELAY, DEPTH
-from .details import Quantity, describe_data, quoted
+from .details import TableRow, describe_data, quoted
 from .headlines import Headline, doubt, fails_fit_test, headline
 from qtomo_nb.report.summary import (
     FORMAT_VERSION,
@@ -107,14 +107,14 @@ _TERMS = {
 }
 
 
-def dynamics_quantities(summary: Summary) -> list[Quantity]:
+def dynamics_quantities(summary: Summary) -> list[TableRow]:
     """The results that the report does not lead with."""
     named = {name: x for name, x in summary["results"].items() if name not in _leads(summary)}
     unit = summary["unit"] or "unit of the delays"
     for group, name in _TERMS.items():
         if len(terms := summary.get(group, {})) <= _MOST_TERMS:
             named |= {name.format(label, unit): x for label, x in terms.items()}
-    return [Quantity(name, quoted(x), "fit") for name, x in named.items()]
+    return [TableRow(name, quoted(x), "fit") for name, x in named.items()]
 
 
 def dynamics_diagnosis(summary: Summary) -> Summary:

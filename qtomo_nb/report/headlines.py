@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['TOMOGRAPHY', 'Headline', 'label_errors', 'fails_fit_test', 'doubt', 'headline', 'fidelity_name', 'headlines',
-           'amount_of_data', 'sentence', 'saved_matrix', 'fit_test']
+           'amount_of_data', 'sentence', 'saved_matrix', 'fit_test_headline']
 
 # %% ../../nbs/report/headlines.ipynb #22c5f5a9
 from collections.abc import Iterator
@@ -43,14 +43,14 @@ def doubt(summary: Summary) -> str:
     return "The fit test failed: read its result before you quote this." * fails_fit_test(summary)
 
 
-def headline(name: str, value: float, figure: Summary, remark: str, doubted: str = "") -> Headline:
-    """`value`, with the standard error and the systematic error that `figure` holds."""
-    if beside := systematic_part(figure.get("systematic"), figure["stderr"]).strip():
+def headline(name: str, value: float, result: Summary, remark: str, doubted: str = "") -> Headline:
+    """`value`, with the standard error and the systematic error that `result` holds."""
+    if beside := systematic_part(result.get("systematic"), result["stderr"]).strip():
         remark += (
             " The systematic error is what the data leave open about state preparation and "
             "measurement (SPAM). More shots do not reduce it."
         )
-    quoted = with_error(value, figure["stderr"])
+    quoted = with_error(value, result["stderr"])
     return Headline(name, quoted, f"{remark} {doubted}".strip(), bool(doubted), beside)
 
 # %% ../../nbs/report/headlines.ipynb #14ddb809
@@ -78,9 +78,9 @@ def _leading(summary: Summary) -> Summary | None:
     return None
 
 
-def _error_bar(figure: Summary) -> str:
-    if figure["stderr"] is None:
-        return str(figure["note"] or "From the linear estimate. The noise is not known.")
+def _error_bar(result: Summary) -> str:
+    if result["stderr"] is None:
+        return str(result["note"] or "From the linear estimate. The noise is not known.")
     return "From the linear estimate, with one standard error of shot noise."
 
 
@@ -118,15 +118,15 @@ def _success(success: Summary) -> Headline:
 
 
 def headlines(summary: Summary) -> Iterator[Headline]:
-    """The figures of a fit to lead with. The first is the one to quote."""
+    """The results of a fit to lead with. The first is the one to quote."""
     if not summary.get("counter") and (found := _leading(summary)):
         yield _fidelity(summary, found)
     if summary.get("success"):
         yield _success(summary["success"])
     for key, (name, meaning) in _COUNTER_FIGURES.items() if summary.get("counter") else ():
-        figure = summary["counter"][key]
-        remark = f"{meaning} {figure['note']}".strip()
-        yield headline(name, figure["value"], figure, remark, doubt(summary))
+        result = summary["counter"][key]
+        remark = f"{meaning} {result['note']}".strip()
+        yield headline(name, result["value"], result, remark, doubt(summary))
     if missing := summary["missing_parameters"]:
         remark = "The data leave that many parameters open, so the estimate is partly a guess."
         yield Headline("Incomplete design", f"{missing:,} missing", remark, True)
@@ -207,7 +207,7 @@ def _p_value(p: float) -> str:
     return "p < 1e-10" if p < 1e-10 else "p > 0.99" if p > 0.99 else f"p = {p:.2g}"
 
 
-def fit_test(summary: Summary) -> Headline:
+def fit_test_headline(summary: Summary) -> Headline:
     """The goodness of fit."""
     test, name = summary["goodness_of_fit"], "Goodness of fit"
     if (p_value := test["p_value"]) is None:

@@ -83,9 +83,9 @@ def summarise_data(counts: Counts, source: str) -> Summary:
     }
 
 
-def _measured(figure: Measured, key: str = "linear") -> Summary:
+def _measured(result: Measured, key: str = "linear") -> Summary:
     fields = "stderr", "note", "systematic"
-    return {key: figure.value, **{name: getattr(figure, name) for name in fields}}
+    return {key: result.value, **{name: getattr(result, name) for name in fields}}
 
 
 def _given_success(estimate: QuantumObject, target: QuantumObject) -> float:
@@ -110,10 +110,10 @@ def _success(fit: Fit[Any]) -> Summary | None:
 def _counter(fit: Fit[Any]) -> Summary | None:
     if not isinstance(fit, CounterFit):
         return None
-    figures = {
+    results = {
         name: _measured(getattr(fit, name), "value") for name in ("efficiency", "dark_count")
     }
-    return figures | {"smoothing": fit.smoothing}
+    return results | {"smoothing": fit.smoothing}
 
 
 def _reference(fit: Fit[Any]) -> Summary | None:
@@ -156,13 +156,13 @@ def _number(value: Any) -> float | None:
     return float(value) if value is not None and np.isfinite(value) else None
 
 
-def summarise_measured(figure: Measured | None) -> Summary | None:
-    if figure is None:
+def summarise_measured(result: Measured | None) -> Summary | None:
+    if result is None:
         return None
-    found = {name: _number(getattr(figure, name)) for name in ("value", "stderr", "systematic")}
-    skewed = found["stderr"] is not None and not figure.is_normal
-    interval = list(map(_number, figure.interval())) if skewed else [None]
-    return {**found, "interval": None if None in interval else interval, "note": figure.note}
+    found = {name: _number(getattr(result, name)) for name in ("value", "stderr", "systematic")}
+    skewed = found["stderr"] is not None and not result.is_normal
+    interval = list(map(_number, result.interval())) if skewed else [None]
+    return {**found, "interval": None if None in interval else interval, "note": result.note}
 
 
 def _line(line: Finding) -> Summary:
@@ -181,7 +181,7 @@ def summarise_diagnosis(found: Diagnosis) -> Summary:
         "z_phases": list(map(summarise_measured, found.z_phases)),
         **{
             name: {
-                label: summarise_measured(figure) for label, figure in getattr(found, name).items()
+                label: summarise_measured(result) for label, result in getattr(found, name).items()
             }
             for name in ("rotations", "pauli_rates", "figures")
         },

@@ -9,7 +9,7 @@ __all__ = ['text_row', 'as_text']
 import textwrap
 from collections.abc import Iterator
 
-from .details import Quantity, provenance
+from .details import TableRow, provenance
 from .headlines import Headline
 from .summary import Summary
 from .verdict import gravest, no_findings, verdict_of
@@ -28,8 +28,8 @@ def _headline_rows(*lines: Headline) -> Iterator[tuple[str, str]]:
         yield from [(line.name, f"{line.value} {line.beside}"), ("", line.remark)]
 
 
-def _table(quantities: list[Quantity]) -> str:
-    rows = [Quantity("Other results", "Value", "From"), *quantities] * bool(quantities)
+def _table(quantities: list[TableRow]) -> str:
+    rows = [TableRow("Other results", "Value", "From"), *quantities] * bool(quantities)
     names, values = (max((len(row[k]) for row in rows), default=0) for k in (0, 1))
     return "\n".join(f"{row.name:<{names}}  {row.value:<{values}}  {row.source}" for row in rows)
 

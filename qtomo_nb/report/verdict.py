@@ -8,7 +8,7 @@ __all__ = ['Verdict', 'verdict_of', 'gravest', 'no_findings']
 # %% ../../nbs/report/verdict.ipynb #9df20381
 from dataclasses import dataclass
 
-from .details import Quantity, provenance, quantities
+from .details import TableRow, provenance, quantities
 from qtomo_nb.report.dynamics import (
     dynamics_diagnosis,
     dynamics_headlines,
@@ -19,7 +19,7 @@ from qtomo_nb.report.dynamics import (
 from qtomo_nb.report.headlines import (
     TOMOGRAPHY,
     Headline,
-    fit_test,
+    fit_test_headline,
     headlines,
     label_errors,
     saved_matrix,
@@ -37,7 +37,7 @@ class Verdict:
     sentence: str
     caveat: str
     fit_test: Headline
-    quantities: list[Quantity]
+    quantities: list[TableRow]
     provenance: list[tuple[str, str]]
     label_errors: list[str]
     diagnosis: Summary | None
@@ -49,7 +49,7 @@ def _of_dynamics(summary: Summary) -> Verdict:
         list(dynamics_headlines(summary)),
         dynamics_sentence(summary),
         "",
-        fit_test(summary),
+        fit_test_headline(summary),
         dynamics_quantities(summary),
         dynamics_provenance(summary),
         label_errors(summary),
@@ -67,7 +67,7 @@ def verdict_of(summary: Summary) -> Verdict:
         list(headlines(summary)),
         sentence(summary),
         saved_matrix(summary),
-        fit_test(summary),
+        fit_test_headline(summary),
         list(quantities(summary)),
         list(provenance(summary)),
         label_errors(summary),
