@@ -130,7 +130,7 @@ def _as_numbers(given: Any, shape: tuple[int, ...]) -> Array | None:
 def _plainly(members: Any, model: Any) -> bool:
     """Whether the members are arrays, or objects like `model`, so that their arrays say all."""
     if isinstance(members, np.ndarray):
-        return members.dtype != object
+        return members.dtype.kind != "O"
     if isinstance(model, tuple):
         return all(np.iterable(maps) and _plainly(maps, model[0]) for maps in members)
     return all(
@@ -144,7 +144,7 @@ def _plainly(members: Any, model: Any) -> bool:
 def _constraint(value: Any) -> Constraint:
     if isinstance(value, tuple | Channel):
         maps = value if isinstance(value, tuple) else (value,)
-        return Constraint.channel(*maps[0].dims, outcomes=len(maps))
+        return Constraint.channel(maps[0].dims[0], maps[0].dims[1], len(maps))
     shape = np.shape(value)
     return Constraint.povm(*shape[:2]) if isinstance(value, POVM) else Constraint.state(shape[0])
 
@@ -300,7 +300,7 @@ def project_many(
             chunks = _chunks(1, len(members), constraint)
             for solved in map_on_cores(partial(_fill_chunk, result, solve=solve), chunks):
                 bar.update(solved)
-        for k in np.flatnonzero(result.iterations == 0):
+        for k in np.flatnonzero(result.iterations == 0).tolist():
             _store(result, k, single(members[k], k))
             bar.update()
     single.warn()

@@ -80,7 +80,7 @@ class Family:
         return gram(factor), factor
 
     def problem(self, scale, rng, metric=None):
-        """An input and its projection X: the pull from X is a normal, less an S ⪰ 0 with S X = 0."""
+        """An input and its projection X. The pull is a normal, less an S ⪰ 0 with S X = 0."""
         answer, factor = self.member(rng)
         kernel = null_space(np.hstack([factor, self.free]).conj().T)
         pressure = kernel * rng.uniform(0.1, 1, kernel.shape[1]) @ kernel.conj().T

@@ -126,7 +126,7 @@ def solve_batch(
     for rounds in range(1, min(max_iter or ROUNDS, ROUNDS) + 1):
         points = Points.at(stacks[left], constraint, trials)
         allowances, thetas = points.allowances(constraint), points.thetas(constraint)
-        goals = np.full(len(left), tol) if tol else default_goal(allowances)
+        goals = np.full(len(left), tol) if tol else default_goal(1.0) * allowances
         done = norms(points.gradients) <= np.minimum(goals, 1e-6 * constraint.level)
         if done.any():
             members = left[done]

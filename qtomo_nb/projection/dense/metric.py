@@ -252,8 +252,8 @@ def _iterates(problem: WeightedProblem) -> Iterator[tuple[Array, Array, Array]]:
 
     centre, x = conic.interior(norm(stack))
     s = max(norm(problem.residual(centre, 0 * factor)), problem.least * x)
-    ones = np.ones(conic.restrict(centre).shape[:2])
-    identity = ones[:, None] * np.eye(ones.shape[1])
+    ones: Array = np.ones(conic.restrict(centre).shape[:2])
+    identity = ones[:, None] * np.eye(len(ones[0]))
     free_part = conic.free_part(centre)
     point = Iterate(
         conic, identity, (x / s) ** 0.25 * ones, identity, sqrt(x * s) * ones, free_part

@@ -89,7 +89,7 @@ def _sketch(
     couplings, below = abs(dagger(residuals) @ lower), levels[: own.shape[1]]
     gaps = np.maximum(top[:, -WINDOW:, None] - below, 2 * couplings + 1e-30)
     top[:, -WINDOW:] += (couplings**2 / gaps).sum(axis=-1)
-    return np.c_[np.minimum(below[1:], top[:, :1]), np.maximum.accumulate(top, axis=1)]
+    return np.hstack([np.minimum(below[1:], top[:, :1]), np.maximum.accumulate(top, axis=1)])
 
 # %% ../../../nbs/projection/large/many_blocks.ipynb #1ec6108e
 class SketchedProblem(MarginalProblem):

@@ -25,7 +25,7 @@ def rescale_comb(factor: Array, sizes: tuple[int, ...]) -> Array:
     if not sizes:
         return np.ones((1, 1))
     past, (d_in, d_out) = prod(sizes[:-2]), sizes[-2:]
-    earlier = dagger(np.linalg.qr(dagger(factor.reshape(past, -1)), mode="r"))
+    earlier = dagger(np.linalg.qr(dagger(factor.reshape(past, -1))).R)
     wanted = np.kron(rescale_comb(earlier, sizes[:-2]), np.eye(d_in) / sqrt(d_in))
     missing = max(0, -(-wanted.shape[1] // d_out) - factor.shape[1])
     unfolded = np.pad(factor, [(0, 0), (0, missing)]).reshape(past * d_in, -1)

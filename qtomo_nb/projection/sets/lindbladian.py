@@ -25,7 +25,7 @@ class LindbladianSet(ConicSet):
     @cached_property
     def free(self) -> Array:
         d = self.dims[0]
-        return np.eye(d).reshape(-1, 1) * d**-0.5
+        return np.asarray(np.eye(d).reshape(-1, 1) / np.sqrt(d))
 
     def extend(self, columns: Array) -> Array:
         return self._reflect(np.insert(columns, 0, 0, axis=-2))

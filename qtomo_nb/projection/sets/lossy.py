@@ -175,9 +175,16 @@ class LossyProblem(DualProblem[LossyPoint]):
         multiplier = hermitian_part(-(basis * push) @ dagger(basis))
         values, vectors = eigh_stack(self.stack, lambda blocks: constraint.add(blocks, multiplier))
         shift = trace_shift(values, trace, smoothing) if trace else 0.0
-        dual = constraint, multiplier + shift * np.eye(len(basis)), values + shift, vectors
-        parts = {"basis": basis, "slack": slack, "push": push, "slack_scale": self.slack_scale}
-        return LossyPoint(*dual, smoothing, trace=trace, shift=shift, **parts)
+        multiplier, values = multiplier + shift * np.eye(len(basis)), values + shift
+        return LossyPoint(
+            *(constraint, multiplier, values, vectors, smoothing),
+            basis=basis,
+            slack=slack,
+            push=push,
+            slack_scale=self.slack_scale,
+            trace=trace,
+            shift=shift,
+        )
 
     def first_point(self, run: Run) -> LossyPoint:
         unpushed = self.visit(self.constraint.target / self.slack_scale, 0.0, run)

@@ -22,7 +22,7 @@ def _nearby_factor(factor: Array, d: int) -> Array | None:
         return rescale(factor, Constraint.channel(d, d))
     if d == 2:
         flipped = np.array([[1], [-1], [-1], [1]]) * factor[:, ::-1].conj()
-        return np.concatenate([factor, flipped], axis=-1) / (sqrt(2) * norm(factor))
+        return np.asarray(np.dstack([factor, flipped]) / (sqrt(2) * norm(factor)))
     return None
 
 # %% ../../../nbs/projection/sets/unital.ipynb #bd05d06f

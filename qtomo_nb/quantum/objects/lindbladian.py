@@ -29,7 +29,8 @@ def choi_from_operators(hamiltonian: Array, jumps: Array) -> Array:
     d = len(hamiltonian)
     drift = -1j * hamiltonian - (dagger(jumps) @ jumps).sum(axis=0) / 2
     both_sides = 2 * hermitian_part(np.outer(drift, np.eye(d)))
-    return (both_sides + gram(jumps.reshape(len(jumps), d * d).T)) / d
+    choi: Array = (both_sides + gram(jumps.reshape(len(jumps), d * d).T)) / d
+    return choi
 
 
 def dissipator(choi: Array) -> Array:
@@ -72,7 +73,7 @@ def _read_generator(generator: Any) -> tuple[Array, Subsystems]:
 
 def _read_operators(hamiltonian: Any, jumps: Any) -> tuple[Array, Subsystems]:
     """The same, from a Hamiltonian, which may be None, and jump operators."""
-    listed = list(jumps) if np.iterable(jumps) and not library_of(jumps) else [None]
+    listed: list[Any] = list(jumps) if np.iterable(jumps) and not library_of(jumps) else [None]
     if not all(library_of(jump) or np.ndim(jump) == 2 for jump in listed):
         raise ValueError("jumps must be a list of matrices, which may be empty.")
     given = listed if hamiltonian is None else [hamiltonian, *listed]
