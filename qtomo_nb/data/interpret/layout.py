@@ -53,7 +53,7 @@ class Layout:
         """The layout without the rows that each reason marks."""
         table, left_out, dropped = self.table, list(self.left_out), np.zeros(1, dtype=bool)
         for why, rows in reasons:
-            if (rows := rows & ~dropped).any():
+            if rows.any() and (rows := rows & ~dropped).any():
                 lines = 1 + int(np.count_nonzero(np.diff(table.lines[rows])))
                 left_out += [(why, lines, table.place(int(rows.argmax())))] * bool(why)
                 dropped = dropped | rows

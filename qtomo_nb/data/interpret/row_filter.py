@@ -97,7 +97,7 @@ def _with_unit_rows(
     layout: Layout, settings: list[int], values: list[int], comments: Array
 ) -> tuple[Table, Array]:
     table, labels = layout.table, [*settings, *layout.of("outcome")]
-    header, units = list(table.header), np.zeros_like(comments)
+    header, units = list(table.header), np.zeros(len(comments), dtype=bool)
     others = [index for index in range(len(header)) if index not in labels]
     for row in range(min(3, len(units))):
         top = [column.labels[column.codes[row]].strip() for column in table.columns]

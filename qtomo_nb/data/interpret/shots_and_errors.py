@@ -179,7 +179,7 @@ def read_errors(
     """Each value's standard error, if any is stated. The `values` are `scale` times their cells."""
     (index,) = layout.of(*VALUE_ROLES)
     layout, errors = _find_errors(layout, values, kind)
-    unit, spread = layout.column(index).unit, np.zeros_like(values)
+    unit, spread = layout.column(index).unit, np.zeros(len(values))
     averages = kind == "expectation" and unit.kind != "intensity"
     if kind == "probability" or (averages and are_paulis(cells.fields["measurements"])):
         spread = np.sqrt(np.abs(values - values**2 if kind == "probability" else 1 - values**2))
