@@ -3,6 +3,7 @@
 import cirq
 import numpy as np
 import pytest
+import sympy
 from planned_circuits import MUB, STATES, assert_measures, expected, projectors, skew
 from qiskit import QuantumCircuit, generate_preset_pass_manager, transpile
 from qiskit.circuit import Clbit, Parameter
@@ -338,6 +339,7 @@ def test_bad_circuits_are_refused():
         (lambda: plan.circuits(cirq.X(A)), "qubits="),
         (lambda: plan.circuits(CIRQ, qubits=[0, 1]), "among them"),
         (lambda: plan.run(free, sampler), "free parameters"),
+        (lambda: plan.run(cirq.CZ ** sympy.Symbol("t"), cirq.Simulator()), "free parameters"),
         (lambda: plan.run(CIRQ, sampler), "both be"),
         (lambda: plan.run(skew(), AerSimulator()), "BackendSamplerV2"),
     ]:

@@ -109,6 +109,8 @@ def test_only_a_job_that_failed_is_sent_again(tmp_path):
         assert other.paid() == 8 * 20 and counts.shots.tolist() == PLAN.to_frame().shots.tolist()
     with pytest.raises(ValueError, match="this plan"):
         PLAN.run(gate(), other, resume=qtomo.example("cnot"))
+    with pytest.raises(ValueError, match="this plan"):
+        qtomo.plan_experiment("zero", shots=60).run(gate(), other, resume=counts)
 
 
 def test_a_sampler_with_no_service_is_not_paid_twice(tmp_path):

@@ -173,8 +173,7 @@ def qasm_programs(schedule: Schedule, source: Any, qubits: Qubits, barriers: boo
     if not barriers and schedule.settings.depths is not None:
         warn("Without barriers a compiler may merge or cancel the repeats. Make sure none does.")
     program, first, last = _place(source, schedule, qubits)
-    if schedule.is_reference:
-        first = last = first if schedule.settings.measured.labels else last
+    first, last = schedule.ends(first, last)
     version = program.version if schedule.settings.delays is None else 3
     header, quantum, classical, measure = _SYNTAX[version]
     starts, ends = ([_operand(program, q) for q in side] for side in (first, last))

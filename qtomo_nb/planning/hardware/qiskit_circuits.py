@@ -71,10 +71,8 @@ def place(circuit: Any, schedule: Schedule, qubits: Qubits) -> Placed:
             wide.compose(circuit, [chosen[k] for k in group], inplace=True)
         return Placed(wide, chosen, chosen)
     if qubits is None and circuit.layout is not None:
-        with suppress(ValueError):  # its source was wider than the plan
-            return _moved(
-                circuit, chosen_qubits(schedule, None, len(circuit.layout.final_index_layout()))
-            )
+        source_width = len(circuit.layout.final_index_layout())
+        return _moved(circuit, chosen_qubits(schedule, None, source_width))
     chosen = chosen_qubits(schedule, qubits, circuit.num_qubits)
     return Placed(circuit, chosen, chosen)
 
@@ -191,10 +189,7 @@ def _middle(
     gate: Any, own: list[int], unit: str, dt: float | None, repeats: int, delay: float
 ) -> Any:
     fenced = sorted({*own, *_indices(gate, _operations(gate))})
-    once = import_qiskit().QuantumCircuit(gate.qubits, gate.clbits, *gate.cregs)
-    if gate.num_vars:
-        once = gate.copy_empty_like()
-    middle = once.copy()
+    once, middle = gate.copy_empty_like(), gate.copy_empty_like()
     for step in gate.data if repeats else ():
         # A scheduled circuit has a delay on every qubit of the device.
         if step.name != "delay" or _indices(gate, [step]) <= set(fenced):
@@ -222,10 +217,9 @@ def _frame(gate: Any, width: int) -> Any:
 
 
 def _assemble(schedule: Schedule, placed: Placed, translator: Any, target: Any) -> list[Any]:
-    gate, first, last = placed
+    gate, (first, last) = placed.circuit, schedule.ends(placed.first, placed.last)
     if schedule.is_reference:
         gate = import_qiskit().QuantumCircuit(gate.num_qubits)
-        first = last = first if schedule.settings.measured.labels else last
     rows, used, frame = rows_of(schedule), schedule.used, _frame(gate, schedule.width)
     layers = {("before", id(row.before)): (row.before, first) for row in rows}
     layers |= {("after", id(row.after)): (row.after, last) for row in rows}
@@ -244,9 +238,7 @@ def _assemble(schedule: Schedule, placed: Placed, translator: Any, target: Any) 
         whole.metadata = row.setting
         inner = middle(row.repeats, row.delay)
         for part in parts["before", id(row.before)], inner, parts["after", id(row.after)]:
-            whole.compose(
-                part, whole.qubits[: part.num_qubits], part.clbits, inplace=True, copy=False
-            )
+            whole.compose(part, clbits=part.clbits, inplace=True, copy=False)
         whole.measure([last[k] for k in used], [whole.cregs[-1][k] for k in used])
         circuits.append(whole)
     return circuits
@@ -313,6 +305,5 @@ def qiskit_circuits(
         placed = placed._replace(circuit=translator.run(placed.circuit))
     target = getattr(backend, "target", None)
     circuits = [c for each in schedules for c in _assemble(each, placed, translator, target)]
-    at_start = main.is_reference and main.settings.measured.labels
-    read_from = placed.first if at_start else placed.last
+    read_from = main.ends(placed.first, placed.last)[1]
     return Circuits(circuits, tuple(read_from), source, partial(_read, bool(main.heralds)))

@@ -13,7 +13,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -65,8 +65,7 @@ def _on_the_clock(schedule: Schedule, step: float | None) -> Schedule:
     return replace(schedule, settings=replace(schedule.settings, delays=rounded))
 
 
-@dataclass(frozen=True, eq=False)
-class Compiled:
+class Compiled(NamedTuple):
     """Runs of one plan, ready to be sent. Their settings are numbered one run after another."""
 
     schedules: list[Schedule]
@@ -88,9 +87,8 @@ def compile_runs(
     is_cirq, batch = samplers.is_cirq_sampler(sampler), whole_number(batch, "batch")
     if library_of(circuit) == ("qiskit" if is_cirq else "cirq"):
         raise ValueError("The circuit and the sampler must both be Qiskit's, or both be Cirq's.")
-    if is_cirq:
-        import cirq
-    if cirq.is_parameterized(circuit) if is_cirq else _has_parameters(circuit):
+    has_symbols = getattr(circuit, "is_parameterized", getattr(circuit, "_is_parameterized_", bool))
+    if getattr(circuit, "num_parameters", 0) or has_symbols():
         raise ValueError("The circuit has free parameters. Give them values first.")
     schedules = [_on_the_clock(schedule, samplers.delay_step(sampler)) for schedule in schedules]
     if is_cirq:
@@ -98,15 +96,8 @@ def compile_runs(
     else:
         backend = samplers.backend_of(sampler)
         circuits = qiskit_circuits(schedules, circuit, qubits, backend, pass_manager, memory)
-    return Compiled(
-        schedules, circuits, sampler, 1 if samplers.needs_single_circuits(sampler) else batch
-    )
-
-
-def _has_parameters(circuit: Any) -> bool:
-    return bool(
-        getattr(circuit, "num_parameters", 0) or getattr(circuit, "is_parameterized", bool)()
-    )
+    batch = 1 if samplers.needs_single_circuits(sampler) else batch
+    return Compiled(schedules, circuits, sampler, batch)
 
 # %% ../../../nbs/planning/hardware/run.ipynb #1ff48bfb
 _FEW_SETTINGS, _ENOUGH_TO_HALVE = 1000, 100  # with fewer shots, their noise hides any drift
@@ -177,7 +168,9 @@ def _tallies(schedule: Schedule, earlier: Counts) -> list[Counter[str]]:
     found = {tuple(map(record.get, columns)): Counter[str]() for record in records}
     names = [] if schedule.parallel else outcome_names(schedule)
     bits = dict(zip(names, bit_strings(schedule.size), strict=False))
-    for entry in earlier.to_frame().to_dict("records"):
+    frame = earlier.to_frame()
+    columns += [name for name in ("depth", "preparation") if name in frame and name not in columns]
+    for entry in frame.to_dict("records"):  # with a column too many, no setting is found
         tally, count = found.get(tuple(map(entry.get, columns))), entry.get("count", 0.5)
         key = entry.get("herald", "") + bits.get(outcome := entry.get("outcome", ""), outcome)
         width = _herald_bits(schedule) + schedule.width

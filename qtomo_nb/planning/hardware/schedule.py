@@ -160,6 +160,12 @@ class Schedule:
     def used(self) -> list[int]:
         return sorted(qubit for group in self.groups for qubit in group)
 
+    def ends(self, first: list[int], last: list[int]) -> tuple[list[int], list[int]]:
+        """Where to prepare and to measure, if the circuit takes qubits from `first` to `last`."""
+        if not self.is_reference:
+            return first, last
+        return (first, first) if self.settings.measured.labels else (last, last)
+
     def records(self) -> list[dict[str, Any]]:
         settings = widened(self.settings, self.parallel) if self.parallel else self.settings
         return settings.records(self.shots)
