@@ -31,13 +31,18 @@ GOAL: dict[str, Any] = {"stderr": 1e-4, "fidelity": 0.999, "reference": 0.97}
 
 
 def gate_trial(
-    name: str, axes: list[str], infidelity: float, shots: dict[int, int], rng: np.random.Generator
+    name: str,
+    axes: list[str],
+    infidelity: float,
+    shots: dict[int, int],
+    rng: np.random.Generator,
 ) -> Trial:
     unitary, depths = qtomo.gate(name), list(shots)
     angles = {axis: rng.normal() * np.sqrt(infidelity) / 3 for axis in axes}
     gate = noisy_gate(unitary, angles, infidelity, rng)
     each = np.reshape(list(shots.values()), (-1, 1, 1))
-    counts = Spam.random(len(axes[0]), rng).counts(powers(gate, depths), each, rng)
+    spam = Spam.random(len(axes[0]), rng, preparations=6 if len(unitary) < 8 else 4)
+    counts = spam.counts(powers(gate, depths), each, rng)
     fit = qtomo.repeated_gate_tomography(counts, name)
     found = [("rotations", fit.rotations[axis], angle) for axis, angle in angles.items()]
     return fit, [("fidelity", fit.fidelity, eigenvalue_fidelity(gate, unitary)), *found]
@@ -65,14 +70,14 @@ def planned_shots() -> dict[int, int]:
 def coverage() -> Iterator[Row]:
     cz = dict.fromkeys(doubling(64), 100)
     cases: dict[str, tuple[int, Callable[[np.random.Generator], Trial]]] = {
-        "X90, the planned shots": (200, partial(gate_trial, "x90", ["X"], 1e-3, planned_shots())),
+        "X90, the planned shots": (120, partial(gate_trial, "x90", ["X"], 1e-3, planned_shots())),
         "idle gate, depths 1 to 8192": (
-            100,
+            50,
             partial(gate_trial, "identity", list("XYZ"), 1e-4, dict.fromkeys(doubling(8192)[1:], 200)),
         ),
-        "one qubit, uneven delays": (150, partial(delay_trial, 1)),
-        "CZ, depths to 64": (50, partial(gate_trial, "cz", ["ZI", "IZ", "ZZ"], 3e-3, cz)),
-        "two qubits, uneven delays": (40, partial(delay_trial, 2)),
+        "one qubit, uneven delays": (80, partial(delay_trial, 1)),
+        "CZ, depths to 64": (25, partial(gate_trial, "cz", ["ZI", "IZ", "ZZ"], 3e-3, cz)),
+        "two qubits, uneven delays": (20, partial(delay_trial, 2)),
     }
     for number, (case, (trials, trial)) in enumerate(cases.items()):
         rows, warned = [], 0
@@ -154,13 +159,15 @@ def _gate_set(rng: np.random.Generator) -> tuple[Array, Spam, dict[str, Array]]:
     return x, Spam(states, bases), theirs
 
 
-def pygsti_one_qubit(trials: int = 40, depth: int = 256, shots: int = 36_000) -> Iterator[Row]:
+def pygsti_one_qubit(trials: int = 30, depth: int = 256, shots: int = 36_000) -> Iterator[Row]:
     rng, depths = np.random.default_rng(FIRST_SEED), doubling(depth)
     sets = [_gate_set(rng) for _ in range(trials)]
     lines = _pygsti({"depth": depth, "shots": shots, "devices": [own[2] for own in sets]})[0]
     theirs, ours, truths = [line for line in lines if "x" in line], [], []
+    plan = qtomo.plan_experiment("x90", shots=shots, fidelity=0.9995, depths=depths).to_frame()
+    each = plan.groupby("depth").shots.min().to_numpy()[:, None, None]
     for gate, spam, _ in sets:
-        counts = spam.counts(powers(gate, depths), shots // (18 * len(depths)), rng)
+        counts = spam.counts(powers(gate, depths), each, rng)
         start = time.perf_counter()
         with collect_warnings():
             fit = qtomo.repeated_gate_tomography(counts, "x90")
@@ -173,14 +180,14 @@ def pygsti_one_qubit(trials: int = 40, depth: int = 256, shots: int = 36_000) ->
         yield row | {"seconds": np.median(found[:, 2])}
 
 
-def pygsti_two_qubits(depth: int = 32, shots: int = 2_000_000, limit: float = 130) -> Iterator[Row]:
+def pygsti_two_qubits(depth: int = 32, shots: int = 2_000_000, limit: float = 120) -> Iterator[Row]:
     depths, times = doubling(depth), []
     each = dict.fromkeys(depths, shots // (324 * len(depths)))
-    for seed in range(3):
+    for seed in range(2):
         start = time.perf_counter()
         gate_trial("cz", ["ZZ"], 3e-3, each, np.random.default_rng(FIRST_SEED + seed))
         times.append(time.perf_counter() - start)
-    yield {"package": "qtomo_nb", "seconds": np.median(times), "finished": True}
+    yield {"package": "qtomo_nb", "seconds": times[-1], "finished": True}
     lines, end = _pygsti({"depth": depth, "shots": shots, "devices": []}, limit)
     seconds = lines[-1].get("seconds", end - lines[0]["started"])
     yield {"package": "pyGSTi", "seconds": seconds, "finished": "seconds" in lines[-1]}

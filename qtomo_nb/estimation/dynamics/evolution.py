@@ -112,7 +112,11 @@ class Repeated(Evolution):
     identity, reach = 1.0, 0.6  # a gate that is off by more is another gate
 
     def propagators(self, x: Array, steps: Array) -> Array:
-        return np.array([np.linalg.matrix_power(x, int(n)) for n in steps])
+        powers, counts = np.tile(np.eye(len(x)), (len(steps), 1, 1)), steps.astype(np.int64)
+        for bit in range(int(counts.max()).bit_length()):  # all steps share the squarings
+            x, odd = x @ x if bit else x, np.flatnonzero(counts >> bit & 1)
+            powers[odd] = powers[odd] @ x
+        return powers
 
     def quotients(self, eigenvalues: Array, steps: Array) -> Array:
         slower, faster = _slower_and_faster(eigenvalues + 0j, np.abs(eigenvalues))

@@ -66,6 +66,7 @@ def descend(
 
 # %% ../../../nbs/estimation/dynamics/gauss_newton.ipynb #341312ee
 _STAGE_STEPS, _FINAL_STEPS, _REWEIGHTINGS = 8, 40, 3
+_FORESEEN = 1.5  # χ² for each frequency, at a step that the last stage predicted well
 _NARROW_GRID, _WIDE_GRID = 256, 4096
 _CLOSE, _RUNNERS = 40, 4  # how far behind in χ² a minimum may start, and how many may
 
@@ -88,13 +89,16 @@ def _stages(steps: Array, first: int) -> list[int]:
 
 
 def _next_stage(sweep: Sweep, device: Device, levels: Levels | None, tick: Tick) -> Device:
-    weights, evolution, points = flat_weights(sweep), sweep.evolution, _WIDE_GRID
-    if levels is None:  # in this gauge a shift of the energies changes nothing but phases
-        device, points = (
-            transform(device, secular(evolution, device.x, resolution(sweep, device.x))),
-            _NARROW_GRID,
-        )
-        device = _tamed(sweep, device, after_gap=sweep.steps[-1] > 2.5 * sweep.steps[-2] > 0)
+    weights, evolution = flat_weights(sweep), sweep.evolution
+    tol, last = 0.1 * np.count_nonzero(weights), sweep.take(slice(-1, None))
+    after_gap = sweep.steps[-1] > 2.5 * sweep.steps[-2] > 0
+    if levels is None:
+        if not after_gap and excess(last, misfit(last, device, weights[-1:])) < _FORESEEN:
+            return descend(sweep, device, weights, tol, _STAGE_STEPS, tick)[0]
+        # In this gauge a shift of the energies changes nothing but phases.
+        device = transform(device, secular(evolution, device.x, resolution(sweep, device.x)))
+        device = _tamed(sweep, device, after_gap)
+    points = _NARROW_GRID if levels is None else _WIDE_GRID
     found, scale = minima(sweep, device, levels or evolution.levels(device.x), weights, points)
     ranked = sorted(found, key=lambda own: own.chi_squared / scale + own.penalty)
     race = [own for own in ranked if own.chi_squared < ranked[0].chi_squared + _CLOSE * scale]
@@ -104,9 +108,7 @@ def _next_stage(sweep: Sweep, device: Device, levels: Levels | None, tick: Tick)
             seen.add(key)
             start = device._replace(x=evolution.shifted(device.x, own.shift))
             start = nearest_ideal(sweep, _tamed(sweep, start))
-            end = descend(
-                sweep, start, weights, 0.1 * np.count_nonzero(weights), _STAGE_STEPS, tick
-            )[0]
+            end = descend(sweep, start, weights, tol, _STAGE_STEPS, tick)[0]
             ends.append((misfit(sweep, end, weights), own.penalty, end))
     scale = excess(sweep, min(end[0] for end in ends))
     return min(ends, key=lambda end: end[0] / scale + end[1])[2]

@@ -73,6 +73,7 @@ def _refined(energies: Array, pairs: Array, steps: Array, terms: Array) -> Array
 
 # %% ../../../nbs/estimation/dynamics/phases.ipynb #7a6aadd8
 _VERIFIED = 8  # minima, whose χ² is worked out in full
+_HOPELESS = 200  # in χ²
 
 
 class Minimum(NamedTuple):
@@ -107,7 +108,7 @@ def minima(
         return np.asarray(8 / d * np.log1p(time * np.abs(shifts + pairs @ origin)))
 
     (steps, terms), grid = harmonics(sweep, device, levels, weights), _grid(sweep, points)
-    curves = (np.expm1(-1j * grid[:, None] * steps) @ terms.T).real
+    curves = (np.exp(-1j * grid[:, None] * steps) @ terms.T).real
     coarse = max(1, 0.01 * np.abs(terms).sum(axis=1).max())  # what the grid itself adds to χ²
     places = _beam((curves / coarse + penalties(grid[:, None])).T, d)
     energies = _refined(np.vstack([np.zeros(d), places * (grid[1] - grid[0])]), pairs, steps, terms)
@@ -120,6 +121,7 @@ def minima(
         couplings = [_coupling(Levels(origin + own, levels.kets).hamiltonian) for own in energies]
         costs += 2 * np.log1p(10 * np.array(couplings))
     order = np.argsort(changes / scale + costs)
+    order = order[changes[order] < 0.9 * changes.min() + _HOPELESS * scale]
     distinct = order[np.ptp(energies[order] - energies[0], axis=1) * sweep.steps[-1] > 1]
     found = []
     for k in (0, *distinct[:_VERIFIED]):

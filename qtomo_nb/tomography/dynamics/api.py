@@ -25,6 +25,7 @@ from ...quantum.objects.lindbladian import wrap_lindbladian
 from ...quantum.objects.validation import Subsystems
 from ...quantum.targets.resolve import resolve_target
 from ...support.linalg import Array
+from ...support.threads import one_blas_thread
 from qtomo_nb.support.warnings_and_limits import (
     ConvergenceWarning,
     collect_warnings,
@@ -43,7 +44,10 @@ _UNPHYSICAL = 4  # times the number of parameters, in χ²: noise alone costs le
 def _run(table: Table, guess: Guess, build: Callable[..., Result], progress: bool | None) -> Result:
     """Fit from a first guess. `build` takes the Choi matrix, and the other fields by name."""
     sweep = table.sweep
-    with progress_bar(f"Fit over {table.column}", progress) as bar:
+    with (
+        one_blas_thread(len(sweep.states) <= 16),  # threads only slow such small matrices
+        progress_bar(f"Fit over {table.column}", progress) as bar,
+    ):
         device, converged = fit_sweep(sweep, guess, bar.update)
         parameters = sweep.parameters(device)
         linear = Linearised(sweep, sweep.device(parameters), bar.update)

@@ -127,24 +127,21 @@ class Analysis:
         self.sigma = max(self.spam_error / 2, _LEAST_SPAM)
         decay = max(self.evolution.decay(fit.device.x), _LEAST_DECAY / self.sweep.steps[-1])
         self.softness = decay / self.sigma
-        self.unbiased = unbiased_device(fit) if is_counted else fit.device
-        self.gaps = Gaps(self.evolution, self.evolution.levels(self.unbiased.x))
+        unbiased = unbiased_device(fit) if is_counted else fit.device
         # The estimate, in the gauge that the statistics refer to.
-        self.device = transform(
-            self.unbiased, secular(self.evolution, self.unbiased.x, self.softness)
-        )
+        self.device = transform(unbiased, secular(self.evolution, unbiased.x, self.softness))
         self.rivals = rivals(fit, self.device)
 
     def _path(self, change: Array) -> Path:
-        """The estimate along a change of the last rows of x."""
-        x = self.unbiased.x
+        """The fitted x along a change of its last rows, whose gauge part holds only there."""
+        x = self.fit.device.x
         change = np.vstack([0 * x[0], change.reshape(-1, len(x))])
-        s = self.gaps.divide(change, resolution(self.sweep, x))
+        s = self.fit.pull.gaps.divide(change, resolution(self.sweep, x))
         return lambda t: similar(x + t * (change - s @ x + x @ s), t * s)
 
     def measure(self, statistic: Statistic) -> tuple[list[Measured], Array]:
         """Each entry of a statistic of x, and whether the pull sets it more than the data do."""
-        fit, x = self.fit, self.unbiased.x
+        fit, x = self.fit, self.fit.device.x
 
         def settled(own: Array) -> Array:
             fit.tick()
@@ -152,10 +149,10 @@ class Analysis:
 
         def squares(changes: Array) -> Array:
             """The sum of the squared moves of the statistic, to first order."""
-            moves = [settled(self._path(change)(_TINY)) - value for change in changes]
+            moves = [settled(self._path(change)(_TINY)) - fitted for change in changes]
             return np.asarray(np.square(moves).sum(axis=0) / _TINY**2)
 
-        value = settled(x)
+        fitted, value = settled(x), statistic(self.device.x)
         variance = squares(fit.factor.T)
         pulled = np.zeros(len(value), dtype=bool)
         if fit.left_to_pull > _PULLED**2 / 2:
@@ -171,7 +168,8 @@ class Analysis:
         for other in self.rivals:
             rival = statistic(self.evolution.shifted(self.device.x, other.shift))
             variance = np.maximum(variance, (rival - value) ** 2 / 3)
-        gauges = other_gauges(self.device.x, self.gaps, self.sigma, self.softness)
+        gaps = Gaps(self.evolution, self.evolution.levels(self.device.x))
+        gauges = other_gauges(self.device.x, gaps, self.sigma, self.softness)
         systematic = np.sqrt(sum(weight * (statistic(own) - value) ** 2 for own, weight in gauges))
         entries = np.column_stack([value - bias, np.sqrt(variance), systematic]).tolist()
         return [Measured(v, stderr, systematic=s) for v, stderr, s in entries], pulled
