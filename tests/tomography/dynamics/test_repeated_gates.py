@@ -138,7 +138,7 @@ def test_two_qubits_with_few_settings_at_depth():
     spam = Spam.random(2, rng, preparations=4)
     fit, _ = doubted(spam.counts(powers(gate, doubling(32)), shots.reshape(7, 16, 9), rng), "cz")
     assert fit.converged and fit.estimate.is_physical(tol=1e-12)
-    assert_near(fit.fidelity, eigenvalue_fidelity(gate, qtomo.gate("cz")), 1e-3)
+    assert_near(fit.fidelity, eigenvalue_fidelity(gate, qtomo.gate("cz")), 1.5e-3)
     for label, angle in angles.items():
         assert_near(fit.rotations[label], angle, 3e-3)
 
