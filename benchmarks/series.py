@@ -165,11 +165,11 @@ def unchanged_pair(case: str, rng: np.random.Generator) -> list[Any]:
 
 
 CASES = {
-    "one-qubit gate, six and four inputs": 200,
-    "nearly perfect gate, 100 and 5000 shots": 200,
-    "one-qubit gate, one reference for both": 100,
-    "two-qubit gate, six and four inputs": 60,
-    "two-qubit state, 50 and 500 shots": 200,
+    "one-qubit gate, six and four inputs": 150,
+    "nearly perfect gate, 100 and 5000 shots": 150,
+    "one-qubit gate, one reference for both": 60,
+    "two-qubit gate, six and four inputs": 40,
+    "two-qubit state, 50 and 500 shots": 150,
     "detector, 200 and 2000 shots": 200,
 }
 
