@@ -174,18 +174,17 @@ CASES = {
 }
 
 
-def false_alarms() -> Iterator[Row]:
-    rng = np.random.default_rng(3)
-    for case, pairs in CASES.items():
-        with collect_warnings():
-            found = [qtomo.compare(*unchanged_pair(case, rng)).p_value for _ in range(pairs)]
-        rates = {f"below_{p}": np.mean(np.array(found) < p) for p in (0.01, 0.05, 0.5)}
-        yield {"case": case, "pairs": pairs} | rates
+def false_alarms(case: str) -> Row:
+    rng, pairs = np.random.default_rng(10 + list(CASES).index(case)), CASES[case]
+    with collect_warnings():
+        found = [qtomo.compare(*unchanged_pair(case, rng)).p_value for _ in range(pairs)]
+    rates = {f"below_{p}": np.mean(np.array(found) < p) for p in (0.01, 0.05, 0.5)}
+    return {"case": case, "pairs": pairs} | rates
 
 
 PARTS = {
     "series_speed": lambda: save("series_speed", speed()),
     "shadows": lambda: save("shadows", shadows()),
     "wide_scaling": lambda: save("wide_scaling", scaling()),
-    "compare_alarms": lambda: save("compare_alarms", false_alarms()),
+    "compare_alarms": lambda: save("compare_alarms", map(false_alarms, CASES)),
 }

@@ -21,17 +21,19 @@ from ...quantum.metrics.nearest_unitary import nearest_unitary
 from ...quantum.objects.coercion import Channel, State, as_stack
 from ...support.linalg import Array, inner, norm
 from ...support.warnings_and_limits import collect_warnings, warn, with_progress
-from .figures import Figures
+from .named_statistics import Statistics
 from ...uncertainty.goodness_of_fit import REJECTION_LEVEL
 from ...uncertainty.measured import Margins, Measured, tail_probability
 from ...uncertainty.noisy_estimate import from_linear
 
 # %% ../../../nbs/tomography/series/compare.ipynb #7cb05855
-def _pooled(linears: Sequence[LinearInversion], stacks: Sequence[Array]) -> Array:
-    """The mean of a stack from each fit, weighted by their precisions."""
+def _precisions(linears: Sequence[LinearInversion], stacks: Sequence[Array]) -> list[float]:
     spreads = [own.scatter(stack)[0].diagonal for own, stack in zip(linears, stacks, strict=True)]
-    weights = [(spread.size / max(norm(spread), 1e-100)) ** 2 for spread in spreads]
-    mean: Array = np.average(stacks, axis=0, weights=weights)
+    return [(spread.size / max(norm(spread), 1e-100)) ** 2 for spread in spreads]
+
+
+def _pooled(linears: Sequence[LinearInversion], stacks: Sequence[Array]) -> Array:
+    mean: Array = np.average(stacks, axis=0, weights=_precisions(linears, stacks))
     return mean
 
 
@@ -137,13 +139,18 @@ def _common_target(linears: Sequence[LinearInversion], physical: Sequence[Array]
     return None
 
 
-def _change(before: Measured, after: Measured, spam_moved: bool) -> tuple[float, Measured]:
+def _change(
+    before: Measured, after: Measured, spam_moved: bool, ratio: float
+) -> tuple[float, Measured]:
     """The two-sided p-value of a difference, and the difference."""
     size = after.value - before.value
     low, high = (x.margins or Margins(x.stderr) for x in (before, after)[:: 1 if size > 0 else -1])
     doubt = (before.systematic or 0) + (after.systematic or 0) if spam_moved else None
     gap = max(abs(size) - np.max(low.bias + high.bias + low.shift - high.shift) - (doubt or 0), 0)
     variance = np.max(low.stderr**2 + high.stderr**2)
+    if ratio:  # of the second fit's precision to the first's
+        surer = (after if ratio > 1 else before).stderr
+        variance = max(variance, surer**2 * (1 + max(ratio, 1 / ratio)))
     step = np.max(np.hypot(low.up, high.down))
     z = gap * sqrt(2 / max(variance + hypot(variance, 2 * step * gap), 1e-24))
     return erfc(z / sqrt(2)), Measured(size, hypot(before.stderr, after.stderr), systematic=doubt)
@@ -155,21 +162,21 @@ _SPAM_MOVED = (
 
 
 def _changes(
-    fits: Sequence[Any], target: Any, spam_moved: bool
+    fits: Sequence[Any], target: Any, spam_moved: bool, ratio: float
 ) -> tuple[dict[str, tuple[float, Measured]], list[str]]:
-    """The change of each figure that both fits have, and notes."""
+    """The change of each statistic that both fits have, and notes."""
     with collect_warnings():  # the faults of each fit are for its own diagnosis to tell
-        first, second = (Figures(fit, target) for fit in fits)
+        first, second = (Statistics(fit, target) for fit in fits)
         names = [n for n, x in first.named.items() if x.stderr and n in second.named]
-    stories = [figures.diagnosis.description for figures in (first, second)]
+    stories = [statistics.diagnosis.description for statistics in (first, second)]
     if target is not None and any(stories):
         return {}, [f"The two are too far apart to compare by their errors. {' '.join(stories)}"]
     if target is not None and "fidelity" in names:  # to a target of our own choosing
         names.remove("fidelity")
     known = [name for name in names if second.named[name].stderr]
-    return {name: _change(first.named[name], second.named[name], spam_moved) for name in known}, [
-        _SPAM_MOVED
-    ] * spam_moved
+    return {
+        name: _change(first.named[name], second.named[name], spam_moved, ratio) for name in known
+    }, [_SPAM_MOVED] * spam_moved
 
 # %% ../../../nbs/tomography/series/compare.ipynb #05079260
 _KINDS: dict[str, Kind] = {"rotation": "rotation", "Pauli error": "pauli", "success": "loss"}
@@ -202,7 +209,7 @@ class Comparison:
         What moved, the clearest first. Each `value` is the second fit's less the first's. The
         list is empty unless `p_value` is below the level of the test.
     changes : dict of str to Measured
-        The change of every figure that was compared, significant or not. Its error bars tell how
+        The change of every statistic that was compared, significant or not. Its error bars tell how
         large a change could have been missed.
     notes : list of str
         What was assumed, or could not be compared.
@@ -315,7 +322,9 @@ def compare(a: Any, b: Any, *, level: float = REJECTION_LEVEL) -> Comparison:
     has_whole = bool(linears) and a.counts.mean_photons is None  # smoothing biases a counter
     physical, spam_moved = [as_stack(fit.estimate) for fit in (a, b)], _spam_moved(linears)
     target = _common_target(linears, physical) if has_whole else None
-    changes, remarks = _changes((a, b), target, spam_moved)
+    alone = has_whole and all(len(linear.runs) == 1 for linear in linears)
+    first, second = _precisions(linears, physical) if alone else (1, 0)
+    changes, remarks = _changes((a, b), target, spam_moved, second / first)
     share = (1 - _WHOLE_SHARE * has_whole) / max(len(changes), 1)
     p_values = [_with_share(p_value, share) for p_value, _ in changes.values()]
     if has_whole:
@@ -328,6 +337,6 @@ def compare(a: Any, b: Any, *, level: float = REJECTION_LEVEL) -> Comparison:
         findings = [_finding(name, x, a.counts.measurements is None) for name, x in moved]
         if not findings:
             size = plus_minus(distance.value, distance.stderr)
-            text = f"They are a Frobenius distance of {size} apart, with no one figure to blame."
+            text = f"They are a Frobenius distance of {size} apart, with no one statistic to blame."
             findings = [Finding("rest", "distance", distance.value, distance.stderr, 0.0, text)]
     return Comparison(p_value, findings, {n: x for n, (_, x) in changes.items()}, remarks + notes)

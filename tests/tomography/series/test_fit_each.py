@@ -139,7 +139,7 @@ def test_table_and_plot():
     from matplotlib.figure import Figure
 
     fits = qtomo.fit_each(SWEEP, by="angle", reference=IDLE)
-    frame = fits.to_frame("sx", figures=["fidelity", "X", qtomo.unitarity, "p_value"])
+    frame = fits.to_frame("sx", statistics=["fidelity", "X", qtomo.unitarity, "p_value"])
     found = fits[1.6].unbiased_fidelity("sx")
     assert frame.loc[1.6].iloc[:3].tolist() == [found.value, found.stderr, found.systematic]
     assert np.all(np.abs(frame.X - (frame.index - np.pi / 2)) < 4 * frame.X_stderr)
@@ -147,5 +147,5 @@ def test_table_and_plot():
     ax = fits.plot(lambda angle: f"rx({angle})", ax=Figure().add_subplot())
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("angle", "fidelity")
     assert ax.lines[0].get_ydata()[1] == fits[1.6].unbiased_fidelity("rx(1.6)").value
-    with pytest.raises(ValueError, match=r"no figure 'speed'.*'rotation X'"):
-        fits.to_frame("sx", figures="speed")
+    with pytest.raises(ValueError, match=r"no statistic 'speed'.*'rotation X'"):
+        fits.to_frame("sx", statistics="speed")
