@@ -126,6 +126,8 @@ class Cells:
 
     def table(self, numbers: Array) -> Any:
         """The same, but sparse if it is wide."""
+        if not self.wide:
+            return self.added(numbers)
         shape = self.shape[0] * self.shape[1], self.shape[2]
         return sum_cells(numbers, *np.divmod(self.index, shape[1]), shape)
 
