@@ -349,7 +349,7 @@ def project_povm(
     method : str
         "exact", "sdp", or an approximation: "cba", "tse", "dykstra_cba" or "dykstra_tse".
     tol, max_iter, progress, metric, start
-        As for `project_channel`.
+        As for `project_channel`. From six qubits on, "exact" may stop at a bound of 5e-10.
 
     Returns
     -------

@@ -123,3 +123,11 @@ def test_bad_options():
     for trace in 0, -1, 1.001, np.nan:
         with pytest.raises(ValueError, match="above 0 and at most 1"):
             project_lossy(np.eye(2)[None], Constraint.state(2), trace=trace)
+
+
+def test_the_derivative_holds_the_trace_too():
+    shape = SHAPES["3to2"]
+    stack, direction = (random_hermitian(shape.shape, seed) / 5 for seed in (5, 6))
+    above, below = (project_lossy(stack + h * direction, shape, trace=0.9) for h in (1e-6, -1e-6))
+    derivative = project_lossy(stack, shape, trace=0.9).derivative(direction)
+    assert norm(derivative - (above.value - below.value) / 2e-6) < 1e-6

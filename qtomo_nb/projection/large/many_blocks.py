@@ -188,7 +188,9 @@ def track(stack: Array, old: DualPoint, multiplier: Array, accuracy: float) -> T
     tracked &= (errors <= allowed) & (values[:, -WINDOW] < 0)
     _decompose(stack, multiplier, ~tracked, values, vectors)
     point = DualPoint(old.constraint, multiplier, values, vectors).shifted()
-    return Tracked(point, tracked, norm(errors[tracked]))
+    # A pair that only the shift made positive was not counted. Its residual is below the shift.
+    lifted = (point.values - values)[(point.values > 0) & (values <= 0) & tracked[:, None]]
+    return Tracked(point, tracked, norm(errors[tracked]) + norm(lifted))
 
 # %% ../../../nbs/projection/large/many_blocks.ipynb #9b41c7eb
 def certify_tracked(stack: Array, state: Tracked) -> tuple[Array, float]:
@@ -216,6 +218,7 @@ def certify_tracked(stack: Array, state: Tracked) -> tuple[Array, float]:
         return True
 
     proved, moved = all(map_parts(missed_none, block_slices(blocks))), norm(rescaled - columns)
+    proved = proved and not positive[state.tracked, -WINDOW].any()
     bound = sqrt((2 + moved) ** 2 + 2 * radius) * moved + sqrt(2) * state.residual
     bound += 2 * margin * sqrt(blocks * size) + rounding_allowance(point)
     return physical, bound if proved else np.inf
