@@ -11,6 +11,7 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import chain, islice
 from typing import IO, Any
@@ -67,14 +68,14 @@ def _coded(cells: Any, dtype: np.dtype[Any]) -> Coded | None:
     )
 
 
-def _regular_block(text: str, dtypes: list[Any], separator: str) -> list[Coded] | None:
+def _regular_block(text: str, known: list[Any], separator: str) -> list[Coded] | None:
     """The columns of a block in which each line is one row, or None.
 
-    A column that turns out to have long cells is marked so in `dtypes`.
+    A column that turns out to have long cells is marked so among the `known` dtypes.
     """
     import pandas as pd
 
-    quoted = '"' in text
+    quoted, dtypes = '"' in text, list(known)  # a copy, since another thread may change them
     if quoted and "#" in text:
         return None
     try:
@@ -95,15 +96,15 @@ def _regular_block(text: str, dtypes: list[Any], separator: str) -> list[Coded] 
     columns = [_coded(frame[index], dtype) for index, dtype in enumerate(dtypes)]
     if all(columns):
         return list(filter(None, columns))
-    dtypes[:] = [kind if found else _TEXT for kind, found in zip(dtypes, columns, strict=True)]
-    return _regular_block(text, dtypes, separator)
+    known[:] = [kind if found else _TEXT for kind, found in zip(dtypes, columns, strict=True)]
+    return _regular_block(text, known, separator)
 
 
 def _count_lines(text: str) -> int:
     return text.count("\n") + (not text.endswith("\n"))
 
 # %% ../../../nbs/data/formats/csv_tables.ipynb #8c33ad8d
-_BLOCK = 2**22  # characters: smaller blocks pay for more calls, and larger ones for fresh memory
+_BLOCK = 2**23  # characters: smaller blocks pay for more calls, and larger ones for fresh memory
 _SHORT = 2**19  # below this, importing pandas takes longer than it saves
 
 
@@ -113,11 +114,15 @@ def _blocks(
     """The rows of `text`, which follows line `end`, and then of `stream`."""
     dtypes = [_WORD] * len(header)
     while text := text + stream.read(_BLOCK) + stream.readline():
-        columns = _regular_block(text, dtypes, separator) if len(text) > _SHORT else None
-        if columns is not None:
-            lines = np.arange(end + 1, end + 1 + len(columns[0].codes), dtype=np.int32)
-            yield Table(name, header, columns, lines)
-            end += len(lines)
+        cut = text.find("\n", len(text) // 2) + 1
+        halves = [text[:cut], text[cut:]] if len(text) > _SHORT else []
+        with ThreadPoolExecutor(2) as threads:
+            parsed = list(threads.map(lambda half: _regular_block(half, dtypes, separator), halves))
+        if parsed and all(parsed):
+            for columns in filter(None, parsed):
+                lines = np.arange(end + 1, end + 1 + len(columns[0].codes), dtype=np.int32)
+                yield Table(name, header, columns, lines)
+                end += len(lines)
         else:
             rest = stream if '"' in text else ()  # a quoted cell may run on into the next block
             yield collect(name, header, _rows(name, chain(io.StringIO(text), rest), end, separator))
