@@ -130,7 +130,7 @@ def _as_numbers(given: Any, shape: tuple[int, ...]) -> Array | None:
 def _plainly(members: Any, model: Any) -> bool:
     """Whether the members are arrays, or objects like `model`, so that their arrays say all."""
     if isinstance(members, np.ndarray):
-        return members.dtype.kind != "O"
+        return bool(members.dtype != object)
     if isinstance(model, tuple):
         return all(np.iterable(maps) and _plainly(maps, model[0]) for maps in members)
     return all(
