@@ -20,6 +20,9 @@ def test_one_page_has_every_member_and_keeps_text_as_text(tmp_path, no_plots):
     page = qtomo.write_report(fits, tmp_path, target="sx").read_text()
     assert "&lt;b&gt;Tue" in page and "<b>Tue" not in page and "No fit for day Wed" in page
     summary = json.loads((tmp_path / "summary.json").read_text())
-    assert summary["steady_p_values"]["rotation X"] < 1e-3 and "rotat" in summary["members"][1]["findings"][0]
+    assert (
+        summary["steady_p_values"]["rotation X"] < 1e-3
+        and "rotat" in summary["members"][1]["findings"][0]
+    )
     table = pd.read_csv(tmp_path / "fits.csv", index_col="day")
     assert table.fidelity["[=1+1]"] == pytest.approx(fits["=1+1"].unbiased_fidelity("sx").value)

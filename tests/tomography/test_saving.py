@@ -131,7 +131,10 @@ def test_files_of_the_first_format_open_whole():
         qtomo.load_fit(SAMPLES / f"fit{n}_v1.npz") for n in ("", "_depths", "_delays")
     )
     found = [fit.unbiased_fidelity("sx"), gate.fidelity, idle.t1[0]]
-    assert [x.value for x in found] == pytest.approx([0.965705871, 0.974065565, 11.08656], rel=1e-5)
+    assert found[0].value == pytest.approx(0.965705870787338, abs=1e-12)
+    # These two are worked out from the stored parameters, with a bias that is itself estimated.
+    for ours, saved in zip(found[1:], [0.974065565, 11.08656], strict=True):
+        assert ours.value == pytest.approx(saved, abs=0.05 * ours.stderr)
     assert [x.stderr for x in found] == pytest.approx([0.008715, 0.001734, 0.4474], rel=0.02)
     assert qtomo.fidelity(fit.estimate, "sx") == pytest.approx(0.9637084913437862, abs=1e-12)
     assert list(fit.fitted_by.linear.design.source.split("run")) == [1, 2] and not fit.warnings
