@@ -9,8 +9,8 @@ import pytest
 
 import qtomo_nb as qtomo
 from qtomo_nb.data.counts import join_parts
-from qtomo_nb.model.born.label_tokens import split_labels
 from qtomo_nb.data.metadata import Apparatus, Provenance, Scale
+from qtomo_nb.model.born.label_tokens import split_labels
 
 RELEASED = Path(__file__).parents[1] / "data" / "counts_0.1.csv"
 AWKWARD = [
