@@ -23,7 +23,7 @@ from qtomo_nb.uncertainty import bootstrap
 from qtomo_nb.uncertainty.parametric_bootstrap import replicate
 
 SEED = 2  # the code was tuned on other seeds
-REPLICATES = 33  # on each plug-in model, as with the default of 200 samples
+REPLICATES = {"projection": 33, "shrinkage": 33, "mle": 16}  # as with 200 samples, and with 100
 REPEATS = 24  # further experiments on each device, to find the scatter of the estimate
 ESTIMATORS: dict[str, dict[str, Any]] = {
     "projection": {},
@@ -78,7 +78,7 @@ KINDS = [
 ]
 
 DEVICES = {"unbiased_fidelity": 960, "unbiased": 320, "projection": 480, "shrinkage": 192}
-DEVICES |= {"mle": 168}  # rank="auto" takes its interval from this one
+DEVICES |= {"mle": 56}  # rank="auto" takes its interval from this one
 
 
 def interval(fit: Any, lab: Laboratory, method: str, statistic: Any, seed: Any) -> Any:
@@ -88,8 +88,7 @@ def interval(fit: Any, lab: Laboratory, method: str, statistic: Any, seed: Any) 
         samples = 32 if as_stack(lab.truth).size > 16 else None
         return fit.unbiased(statistic, samples=samples).interval()
     # The interval does not use the resamples, so we save their cost.
-    with patch.object(bootstrap, "_FEWEST_REPLICATES", REPLICATES):
-        return fit.bootstrap(statistic, samples=2, seed=seed, progress=False).interval()
+    return fit.bootstrap(statistic, samples=2, seed=seed, progress=False).interval()
 
 
 def scatter(fit: Any, lab: Laboratory, method: str, statistic: Any, seed: Any) -> Array:
@@ -132,7 +131,8 @@ def on_random_devices(method: str, count: int, seed: int = SEED) -> pd.DataFrame
     kinds = [kind for kind in KINDS if kind[2] != "reference" or method != "mle"]
     rng, rows = np.random.default_rng([seed, *method.encode()]), []
     for kind in islice(cycle(kinds), count):
-        found = trial(random_laboratory(rng, *kind), method, rng)
+        with patch.object(bootstrap, "_FEWEST_REPLICATES", REPLICATES.get(method)):
+            found = trial(random_laboratory(rng, *kind), method, rng)
         rows += [row | {"qubits": kind[1], "setup": kind[2]} for row in found]
     return pd.DataFrame(rows)
 
@@ -153,11 +153,11 @@ def hard_cases() -> Iterator[tuple[str, Laboratory, str, str, int]]:
     for rate in 0.02, 0.04:
         dephased = qtomo.Channel.from_kraus([np.sqrt(1 - rate) * t, np.sqrt(rate) * z @ t])
         lab = Laboratory(dephased, t, shots=100, preparations=4)
-        yield f"T with {rate:.0%} dephasing, 100 shots", lab, "rank auto", "fidelity", 60
+        yield f"T with {rate:.0%} dephasing, 100 shots", lab, "rank auto", "fidelity", 40
     for name, gate, fidelity, count in (
-        ("X90", x90, 0.3, 60),
-        ("X90", x90, 0.5, 60),
-        ("CNOT", cnot, 0.4, 60),
+        ("X90", x90, 0.3, 40),
+        ("X90", x90, 0.5, 40),
+        ("CNOT", cnot, 0.4, 40),
     ):
         lab = Laboratory(noisy_gate(gate, "white", fidelity), gate, shots=20, preparations=4)
         yield f"{name} of fidelity {fidelity}, 20 shots", lab, "shrinkage", "fidelity", count

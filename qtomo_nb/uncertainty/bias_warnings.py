@@ -70,7 +70,7 @@ def warn_if_biased(
             remedy += ". Check the calibration too, since no device has a fidelity above 1"
         warn(
             f"The {estimator!r} estimate has a fidelity of {own:.3f}, far from the unbiased "
-            f"{unbiased.value:.3f}, so other figures taken from it are biased too. For a better "
+            f"{unbiased.value:.3f}, so other numbers taken from it are biased too. For a better "
             f"matrix, {remedy}."
         )
 
