@@ -147,6 +147,9 @@ def summary(method: str) -> Iterator[Row]:
             }
 
 
+HARD_METHODS = "rank auto", "shrinkage", "projection", "unbiased_fidelity"
+
+
 def hard_cases() -> Iterator[tuple[str, Laboratory, str, str, int]]:
     """The name of each, its laboratory, the method, the statistic and the number of experiments."""
     t, z, x90, cnot = map(qtomo.gate, ("t", "z", "x90", "cnot"))
@@ -177,9 +180,9 @@ def hard_cases() -> Iterator[tuple[str, Laboratory, str, str, int]]:
     yield "CNOT of fidelity 0.99, 3 to 3000 shots", lab, "unbiased_fidelity", "fidelity", 100
 
 
-def hard_rows(seed: int = SEED) -> Iterator[Row]:
-    rng = np.random.default_rng(seed)
-    for name, lab, method, statistic, count in hard_cases():
+def hard_rows(method: str) -> Iterator[Row]:
+    rng = np.random.default_rng(SEED + HARD_METHODS.index(method))
+    for name, lab, _, statistic, count in (case for case in hard_cases() if case[2] == method):
         table = pd.DataFrame([row for _ in range(count) for row in trial(lab, method, rng, False)])
         rows = table[table.statistic == statistic]
         yield {"case": name, "method": method, "statistic": statistic, "experiments": count} | {
@@ -191,7 +194,7 @@ def hard_rows(seed: int = SEED) -> Iterator[Row]:
 
 def measure() -> None:
     save("coverage", (row for method in DEVICES for row in summary(method)))
-    save("coverage_hard", hard_rows())
+    save("coverage_hard", (row for method in HARD_METHODS for row in hard_rows(method)))
 
 
 PARTS = {"coverage": measure}

@@ -23,6 +23,7 @@ from ..support.options import whole_number
 from ..support.signals import starting_workers
 from ..support.threads import one_blas_thread
 from ..support.warnings_and_limits import collect_warnings, progress_bar, warn
+from .bias_warnings import MOSTLY_NOISE, noise_ratio
 from .measured import join_parts, split_parts, tail_probability
 from .parametric_bootstrap import plug_in_models, replicate
 from .statistic import Statistic, plain, reissue, same_shape
@@ -223,6 +224,15 @@ _FEWEST_REPLICATES = 10  # on each model; with fewer, Student's quantile grows q
 _SAMPLES_PER_REPLICATE = 6  # so the three models add half to the cost
 
 
+def _regular(estimator: Estimator, physical: Array) -> Estimator:
+    """The estimator behind the interval: one that does not snap to a simple answer."""
+    if estimator.rank == "auto":
+        return replace(estimator, rank=None)
+    if estimator.name == "shrinkage" and noise_ratio(estimator.linear, physical) >= MOSTLY_NOISE:
+        return replace(estimator, name="projection")
+    return estimator
+
+
 def _residuals(linear: LinearInversion, stack: Array) -> Array:
     fitted = map(linear.probabilities, (stack, linear.stack))
     return np.array([norm(linear.design.law.frequencies - one) + 1e-12 for one in fitted])
@@ -265,10 +275,8 @@ def bootstrap_estimator(
         fits = estimator.refit_each(map(linear.resample, rngs), physical)
         return [of_stack(stack) for _, stack in fits]
 
-    regular, own = estimator, physical
-    if estimator.rank == "auto":
-        regular = replace(estimator, rank=None)
-        own = regular.estimate(rough=True).stack
+    regular = _regular(estimator, physical)
+    own = physical if regular is estimator else regular.estimate(rough=True).stack
     count = max(len(seeds) // _SAMPLES_PER_REPLICATE, _FEWEST_REPLICATES)
     models, rng = plug_in_models(linear), np.random.default_rng(seeds[:2])
     work = [(partial(_replicate_batch, regular, of_stack, m), _seeds(count, rng)) for m in models]
