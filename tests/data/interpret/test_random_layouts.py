@@ -106,7 +106,7 @@ def as_file(frame, rng):
 
 @pytest.mark.parametrize("qubits", [1, 2])
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_same_fit_or_the_column_is_named(layout, qubits, trials=8):
+def test_same_fit_or_the_column_is_named(layout, qubits, trials=12):
     rng = np.random.default_rng([qubits, LAYOUTS.index(layout)])
     fit = qtomo.process_tomography if qubits == 1 else qtomo.state_tomography
     truth = experiment(rng, qubits)

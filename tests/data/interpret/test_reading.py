@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import product
 
@@ -14,6 +15,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import qtomo_nb as qtomo
+from qtomo_nb.data.formats import csv_tables
 from qtomo_nb.data.formats.text import check_size
 from qtomo_nb.model.born.label_tokens import split_labels
 
@@ -390,7 +392,10 @@ def test_oversized_file_is_refused_unread(tmp_path):
     assert peak < 10**6
 
 
-def test_memory_per_row_is_small_and_constant():
+def test_memory_per_row_is_small_and_constant(monkeypatch):
+    # Whether the peaks of two parsing threads coincide is a matter of chance.
+    monkeypatch.setattr(csv_tables, "ThreadPoolExecutor", lambda _: ThreadPoolExecutor(1))
+
     def peak(copies):
         runs = pd.concat(
             CLEAN.assign(count=CLEAN["count"] + (CLEAN.index == k)) for k in range(copies)
@@ -403,7 +408,7 @@ def test_memory_per_row_is_small_and_constant():
         assert counts.values.sum() == runs["count"].sum()
         return peak / (copies * len(CLEAN))
 
-    assert peak(24) <= 1.1 * peak(8) < 250
+    assert peak(80) <= 1.1 * peak(20) < 200
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -412,7 +417,7 @@ def test_damaged_files_raise_only_value_error():
     small = CLEAN[:8]
     samples = [as_csv(small), WIDE[:3].to_csv(), small.to_json(), as_csv(projectors()[:4])]
     refused = 0
-    for trial in range(200):
+    for trial in range(400):
         data = bytearray(samples[trial % len(samples)].encode())
         for position in rng.integers(len(data), size=rng.integers(1, 4)):
             data[position] = rng.choice(list(b',;"\n #[]{}-.1e\xe9'))
