@@ -10,8 +10,8 @@ import time
 from typing import Any
 
 import numpy as np
-import pygsti
-from pygsti.modelpacks import smq1Q_XY, smq2Q_XYCPHASE
+import pygsti  # type: ignore[import-not-found]
+from pygsti.modelpacks import smq1Q_XY, smq2Q_XYCPHASE  # type: ignore[import-not-found]
 
 
 def fit(pack: Any, truth: Any, design: Any, shots: int, seed: int) -> tuple[Any, float]:
@@ -43,7 +43,9 @@ def main() -> None:
         truth["Mdefault"] = pygsti.modelmembers.povms.UnconstrainedPOVM(effects, evotype="default")
         model, seconds = fit(smq1Q_XY, truth, design, task["shots"], seed)
         gate = model.operations["Gxpi2", 0].to_dense().tolist()
-        print(json.dumps({"seconds": seconds, "x": gate, "version": pygsti.__version__}), flush=True)
+        print(
+            json.dumps({"seconds": seconds, "x": gate, "version": pygsti.__version__}), flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -103,7 +103,9 @@ class Spam:
         step, *setting = run = np.nonzero(shots)
         values = rng.multinomial(shots[run], chances[run] / chances[run].sum(axis=1)[:, None])
         d = effects.shape[1]
-        digits = product("01", repeat=d.bit_length() - 1) if d.bit_count() == 1 else map(str, range(d))
+        digits = (
+            product("01", repeat=d.bit_length() - 1) if d.bit_count() == 1 else map(str, range(d))
+        )
         labels = tuple(self.states), tuple(self.effects), tuple(map("".join, digits))
         rows = qtomo.Counts(*labels, np.transpose(setting), values)
         return pool_rows(rows, {column: np.array(list(evolved))[step]}, {"delay": "us"})
@@ -133,7 +135,7 @@ def noisy_gate(unitary: Array, angles: dict[str, float], infidelity: float, rng:
     return np.asarray(expm(error) @ np.kron(unitary, unitary.conj()))
 
 
-def idle_qubits(t1: Sequence[float], t2: Sequence[float], terms: dict[str, float]) -> Array:
+def idle_qubits(t1: Any, t2: Any, terms: dict[str, float]) -> Array:
     """The Lindbladian of qubits with these times and Hamiltonian terms, and 2% of heating."""
     jumps = []
     for qubit, (one, two) in enumerate(zip(t1, t2, strict=True)):

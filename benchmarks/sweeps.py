@@ -73,7 +73,9 @@ def coverage() -> Iterator[Row]:
         "X90, the planned shots": (120, partial(gate_trial, "x90", ["X"], 1e-3, planned_shots())),
         "idle gate, depths 1 to 8192": (
             50,
-            partial(gate_trial, "identity", list("XYZ"), 1e-4, dict.fromkeys(doubling(8192)[1:], 200)),
+            partial(
+                gate_trial, "identity", list("XYZ"), 1e-4, dict.fromkeys(doubling(8192)[1:], 200)
+            ),
         ),
         "one qubit, uneven delays": (80, partial(delay_trial, 1)),
         "CZ, depths to 64": (25, partial(gate_trial, "cz", ["ZI", "IZ", "ZZ"], 3e-3, cz)),
@@ -174,7 +176,10 @@ def pygsti_one_qubit(trials: int = 30, depth: int = 256, shots: int = 36_000) ->
         ours.append([fit.rotations["X"].value, fit.decoherence.value, time.perf_counter() - start])
         truths.append(_angle_and_decay(gate))
     peer = [[*_angle_and_decay(np.array(line["x"])), line["seconds"]] for line in theirs]
-    for name, found in ("qtomo_nb", np.array(ours)), (f"pyGSTi {theirs[0]['version']}", np.array(peer)):
+    for name, found in (
+        ("qtomo_nb", np.array(ours)),
+        (f"pyGSTi {theirs[0]['version']}", np.array(peer)),
+    ):
         angle, decay = np.sqrt(np.mean((found[:, :2] - truths) ** 2, axis=0))
         row = {"package": name, "devices": trials, "angle error": angle, "decay error": decay}
         yield row | {"seconds": np.median(found[:, 2])}

@@ -1,4 +1,4 @@
-"""Write the simulated sweeps behind qtomo.example("repeated_x90") and qtomo.example("idle_pair")."""
+"""Write the simulated sweeps that qtomo.example calls "repeated_x90" and "idle_pair"."""
 
 from pathlib import Path
 
@@ -27,7 +27,9 @@ depths = [0, *2 ** np.arange(13)]
 write(
     "repeated_x90",
     f"an X90 gate of process fidelity {qtomo.fidelity(gate, 'x90'):.6f}",
-    qtomo.simulate_counts(gate, depths=depths, shots=150, states=STATES, readout=READOUT[0], seed=0),
+    qtomo.simulate_counts(
+        gate, depths=depths, shots=150, states=STATES, readout=READOUT[0], seed=0
+    ),
 )
 
 hamiltonian = (0.9 * np.kron(Z, ONE) - 0.5 * np.kron(ONE, Z) + 0.06 * np.kron(Z, Z)) / 2

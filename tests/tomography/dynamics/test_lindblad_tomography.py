@@ -74,7 +74,9 @@ def test_times_that_the_delays_miss_are_bounds():
 
 
 def test_a_frequency_at_the_limit_of_even_delays_is_ambiguous():
-    assert doubted(counts_of([50], [35], {"Z": 0.65}, 5.0 * np.arange(10)))[1] == ["ambiguous phase"]
+    assert doubted(counts_of([50], [35], {"Z": 0.65}, 5.0 * np.arange(10)))[1] == [
+        "ambiguous phase"
+    ]
 
 
 def test_a_drive_hides_how_the_rates_are_shared():

@@ -167,7 +167,9 @@ def test_a_qutrit_with_its_own_bases_and_without_the_matrix(monkeypatch):
 
 def test_a_plan_keeps_its_promise():
     plan = qtomo.plan_experiment("x90", stderr=1e-4, fidelity=0.999, reference=0.97, depths="auto")
-    gate = qtomo.Channel.from_ptm(np.diag([1, *[1 - 0.004 / 3] * 3])) @ qtomo.Channel.from_unitary(X90)
+    gate = qtomo.Channel.from_ptm(np.diag([1, *[1 - 0.004 / 3] * 3])) @ qtomo.Channel.from_unitary(
+        X90
+    )
     counts = qtomo.simulate_counts(gate, shots=plan, readout=[[0.98, 0.02], [0.02, 0.98]], seed=0)
     assert plan.shots < 30_000 and plan.stderr <= 1e-4
     assert_near(doubted(counts)[0].fidelity, 0.999, 1.3e-4)
