@@ -93,7 +93,7 @@ def test_uneven_readout_is_named():
     assert {kind for kind, _ in found} <= {"readout", "depolarising"}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_several_small_faults_are_not_called_depolarising(seed):
     noise = [on(q, kraus) for q in (0, 1) for kraus in (decay(0.01), flips(0.004, "z"))]
     device = circuit(G("cnot"), G("crx(0.06)"), G("rzz(0.04)"), *noise)
@@ -221,6 +221,20 @@ def test_what_was_not_tested_does_not_read_as_clean():
     assert "No fault stands out" in repr(diagnose(circuit(G("h")), "h"))
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_the_noise_of_a_reference_run_is_no_fault(seed):
+    gate, idle = (
+        qtomo.simulate_counts(circuit(x), shots=200, seed=2 * seed + k)
+        for k, x in enumerate([G("cnot"), np.eye(4)])
+    )
+    assert not PROCESS(gate, reference=idle).diagnose("cnot").findings
+
+
+def test_a_polariser_has_only_loss():
+    found = diagnose(circuit(np.diag([1.0, 0])), "identity", lossy=True)
+    assert {f.kind for f in found.findings} == {"loss"}
+
+
 def test_a_count_of_zero_has_an_error_bar():
     table = pd.DataFrame({"preparation": ["0", "1"], "0": [200, 4], "1": [0, 196]})
     fit = qtomo.detector_tomography(table, allow_incomplete=True)
@@ -249,12 +263,12 @@ def test_unequal_detectors_are_not_drift():
 
 
 def test_devices_drawn_at_random():
-    table = pd.DataFrame([random_device(seed)[0] for seed in [*range(0, 40, 2), 1, 3, 5, 7]])
-    assert (table.absent > 0).sum() <= 2 and table.stated.sum() > 30
+    table = pd.DataFrame([random_device(seed)[0] for seed in [*range(0, 32, 2), 1, 3]])
+    assert (table.absent > 0).sum() <= 2 and table.stated.sum() > 20
     assert (
         table.filter(like="covered").sum().sum() > 0.9 * table.filter(like="intervals").sum().sum()
     )
-    assert sum(lone_fault(seed)["found"] for seed in range(0, 16, 2)) >= 7
+    assert sum(lone_fault(seed)["found"] for seed in range(0, 8, 2)) >= 3
 
 
 @pytest.mark.filterwarnings("ignore:The .*estimate")

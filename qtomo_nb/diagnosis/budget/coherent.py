@@ -70,21 +70,21 @@ def _cause(label: str) -> str:
 
 def _rotation(fault: Fault, size: Measured, cost: Measured, target: Array) -> Finding:
     label, angle, own = fault.label, size.value, shortest_rotation(target)
-    turn, error = f"{{}} ({np.degrees(angle):.1f}°)", angle * fault.generator
+    amount, error = f"{{}} ({np.degrees(angle):.1f}°)", angle * fault.generator
     if label == "conditional phase":
         text = (
-            f"The conditional phase is off by {turn}: to reach 180°, change it by "
+            f"The conditional phase is off by {amount}: to reach 180°, change it by "
             f"{-np.degrees(angle):+.2f}°. Undo it with cphase({-angle:.4f})."
         )
     elif label == "own axis":
-        text = f"A rotation by {turn} along the gate's own axes. {_pulse_advice(target, error)}"
+        text = f"A rotation by {amount} along the gate's own axes. {_pulse_advice(target, error)}"
         if not _is_half_turn(target):
             label = "over-rotation" if angle > 0 else "under-rotation"
     else:
         is_own = abs(own @ fault.generator) > max(norm(own) - 1e-9, abs(angle))
         advice = _pulse_advice(target, error) if is_own else _cause(label)
         text = (
-            f"A rotation by {turn} about {name_axis(label)} follows the gate. Undo it with "
+            f"A rotation by {amount} about {name_axis(label)} follows the gate. Undo it with "
             f"r{label.lower()}({-angle:.4f}). {advice}"
         )
     return make_finding("rotation", label, size, cost, text, " rad")
@@ -135,15 +135,18 @@ def rotation_findings(shares: Shares, target: Array) -> tuple[list[Finding], Arr
             lines[k] = _rotation(model.faults[k], *fact, target)
     if not (rest := _other_axes(shares, list(lines))):
         return list(lines.values()), angles
-    size, turn = rest
+    size, rotation = rest
     gain = shares.coherent if whole else size.value**2 / 4 * max(shares.kept_coherence, 0)
     cost = Measured(gain, size.stderr and 2 * gain * size.stderr / max(size.value, size.stderr))
     label, text = "several axes", "Rotations add up to {}, but the data do not resolve their axes."
     if whole:
-        label, text = "whole", f"The target is followed by {describe_rotation(turn)}, of size {{}}."
+        label, text = (
+            "whole",
+            f"The target is followed by {describe_rotation(rotation)}, of size {{}}.",
+        )
         text += " That is another gate: check the target, then recalibrate." * (size.value > FAR)
     others = [make_finding("rotation", label, size, cost, text, " rad")] * shares.is_real(
         size, cost
     )
     named = model.angles(found.best.values * np.isin(np.arange(len(model.faults)), list(lines)))
-    return [*lines.values(), *others], turn + named - model.offset
+    return [*lines.values(), *others], rotation + named - model.offset

@@ -48,8 +48,8 @@ def _tilt_lines(
         angle, error = tilt * part / sideways, gain * (part / sideways) ** 2
         angles[label := axis_label((qubit, letter), qubits)] = budget.samples.measure(angle)
         if budget.stands_out(np.sign(part[0]) * part, error[0]):
-            turn = f"{{}} ({np.degrees(angle[0]):.1f}°) about {'IXY'[letter]}"
-            text = f"Qubit {qubit} is read along a tilted axis, as if first rotated by {turn}."
+            amount = f"{{}} ({np.degrees(angle[0]):.1f}°) about {'IXY'[letter]}"
+            text = f"Qubit {qubit} is read along a tilted axis, as if first rotated by {amount}."
             budget.add(
                 "rotation",
                 label,

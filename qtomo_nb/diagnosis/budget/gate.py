@@ -165,15 +165,17 @@ def _nearest_fidelity(samples: Samples, nearest: Array) -> Measured:
     return samples.measure(fidelity + fidelity[0] * np.sum((small - small[0]) ** 2, axis=1) / 4)
 
 
-def _with_corrections(found: Diagnosis, samples: Samples, target: Array, turn: Array) -> Diagnosis:
-    qubits, least, phases = count_qubits(len(target)), found.fidelity, 0 * turn
+def _with_corrections(
+    found: Diagnosis, samples: Samples, target: Array, rotation: Array
+) -> Diagnosis:
+    qubits, least, phases = count_qubits(len(target)), found.fidelity, 0 * rotation
     assert least is not None
     z = [found.rotations[axis_label((qubit, 3), qubits)] for qubit in range(qubits)]
     phases[_z_axes(qubits)] = [phase.value for phase in z]
     after_z = _corrected(samples, target, phases, least) if qubits else None
-    best, story = _corrected(samples, target, turn, after_z or least), ""
-    if norm(turn) > FAR:
-        nearest = describe_unitary(unitary_of(turn) @ target)
+    best, story = _corrected(samples, target, rotation, after_z or least), ""
+    if norm(rotation) > FAR:
+        nearest = describe_unitary(unitary_of(rotation) @ target)
         story = f"The nearest unitary is {nearest}. The fidelity to it is {quote(best)}."
     return replace(
         found, z_phases=z, fidelity_after_z=after_z, fidelity_after_unitary=best, description=story
@@ -193,7 +195,9 @@ def diagnose_gate(
         Shares(found, bool(linear.reference)),
         fidelity or _nearest_fidelity(samples, ideal),
     )
-    lines, turn = rotation_findings(shares, ideal) if has_target else ([], 0 * shares.model.offset)
+    lines, rotation = (
+        rotation_findings(shares, ideal) if has_target else ([], 0 * shares.model.offset)
+    )
     figures: dict[str, Measured] = {}
     if has_target and keeps_excitations(ideal) and all(line.label != "whole" for line in lines):
         figures, lines = two_qubit_angles(found, ideal, lines)
@@ -214,7 +218,7 @@ def diagnose_gate(
         findings=findings, budget=budget, fidelity=fidelity, figures=figures, notes=notes
     )
     if qubits:
-        rates, are_rates = pauli_rates(samples, unitary_of(turn) @ ideal)
+        rates, are_rates = pauli_rates(samples, unitary_of(rotation) @ ideal)
         angles = _angles(shares, samples, ideal, has_target)
         by_axis = dict(zip(angles, map(samples.measure, rates.T), strict=True))
         notes = [_NO_LOGARITHM] * (not are_rates) + notes
@@ -222,4 +226,4 @@ def diagnose_gate(
     if not has_target:
         story = f"The nearest unitary is {describe_unitary(ideal)}. The fidelity to it is"
         return replace(result, description=f"{story} {quote(fidelity)}.")
-    return _with_corrections(result, samples, ideal, turn)
+    return _with_corrections(result, samples, ideal, rotation)

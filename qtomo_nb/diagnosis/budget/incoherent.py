@@ -61,11 +61,11 @@ def _noise(shares: Shares, claim: Claim) -> Iterator[Finding]:
         return
     (size, cost), text = fact, _sentence(own[0], {fault.stage for fault in own})
     if kind == "readout":
-        slip = "1 read as 0" if size.value > 0 else "0 read as 1"
-        label, size = f"{label}, {slip}", abs(size)
+        misread = "1 read as 0" if size.value > 0 else "0 read as 1"
+        label, size = f"{label}, {misread}", abs(size)
         text = (
-            f"Qubit {own[0].qubit} has {slip} more often than the reverse, by {{}}. That has the "
-            "form of a readout error: measure the readout, and pass it as readout=."
+            f"Qubit {own[0].qubit} has {misread} more often than the reverse, by {{}}. That has "
+            "the form of a readout error: measure the readout, and pass it as readout=."
         )
     elif size.systematic == size.value and own[0].may_be_spam:
         cause = "preparation" if own[0].stage == "before" else "readout"

@@ -62,12 +62,12 @@ class Shares:
     @cached_property
     def _scales(self) -> Array:
         best, stages = self.found.best, self.model.stages
-        alone, turns = np.zeros(len(stages)), stages == "rotation"
+        alone, rotates = np.zeros(len(stages)), stages == "rotation"
         for k in best.chosen:
             alone[k] = self._alone(k, best.values[k]) * (stages[k] != "gauge")
         rest = max(1 - self._fidelity("gauge") - self.coherent, 0)
-        totals = alone[turns].sum() + norm(self.model.offset) ** 2 / 4, alone[~turns].sum()
-        return np.where(turns, self.coherent / (totals[0] or 1), rest / (totals[1] or 1))
+        totals = alone[rotates].sum() + norm(self.model.offset) ** 2 / 4, alone[~rotates].sum()
+        return np.where(rotates, self.coherent / (totals[0] or 1), rest / (totals[1] or 1))
 
     def cost(self, members: Sequence[int]) -> Measured:
         """What these faults cost together."""

@@ -51,37 +51,37 @@ def _independent(ket: Array, axes: Sequence[Axis], angles: Array) -> list[Axis]:
 
 
 def _next_axis(
-    budget: ErrorBudget, ket: Array, turned: LocalRotations, axes: list[Axis]
+    budget: ErrorBudget, ket: Array, rotated: LocalRotations, axes: list[Axis]
 ) -> Axis | None:
-    """The best of the `axes` after those of `turned`, if the data call for one more."""
-    samples, used = budget.samples, len(turned.angles[0])
-    slopes = tangents(ket, axes, np.pad(turned.angles[0], (0, len(axes) - used)))
+    """The best of the `axes` after those of `rotated`, if the data call for one more."""
+    samples, used = budget.samples, len(rotated.angles[0])
+    slopes = tangents(ket, axes, np.pad(rotated.angles[0], (0, len(axes) - used)))
     fresh = _beyond(slopes[used:], slopes[:used])
     lengths = np.linalg.norm(fresh, axis=1)
     if not (new := np.flatnonzero(lengths > _NEW_DIRECTION)).size:
         return None
     reached = np.array(
-        [best_single_rotation(samples.centre[0], turned.ket, axes[used + k])[1] for k in new]
+        [best_single_rotation(samples.centre[0], rotated.ket, axes[used + k])[1] for k in new]
     )
-    if reached.max() > turned.fidelity[0] + _LARGE_GAIN + 2 * samples.noise / len(ket) ** 0.5:
+    if reached.max() > rotated.fidelity[0] + _LARGE_GAIN + 2 * samples.noise / len(ket) ** 0.5:
         return axes[used + int(new[reached.round(6).argmax()])]
-    gradient = read_slopes(samples, turned.ket, fresh[new] / lengths[new, None])[1]
+    gradient = read_slopes(samples, rotated.ket, fresh[new] / lengths[new, None])[1]
     scores = np.abs(z_score(samples, gradient, gradient[0] ** 2 / 4))
     first_best = np.argmax(scores > (1 - 1e-4) * scores.max())
     return axes[used + int(new[first_best])] if scores.max() > budget.threshold else None
 
 
-def _half_turns(
-    samples: Samples, ket: Array, turned: LocalRotations, axes: list[Axis]
+def _large_rotations(
+    samples: Samples, ket: Array, rotated: LocalRotations, axes: list[Axis]
 ) -> list[tuple[Axis, float]]:
-    """Further axes and their angles, if several large turns help where no single one does."""
-    used = turned.angles.shape[1]
-    enough = turned.fidelity[0] + _LARGE_GAIN + samples.noise
+    """Further axes and their angles, if large rotations help only together."""
+    used = rotated.angles.shape[1]
+    enough = rotated.fidelity[0] + _LARGE_GAIN + samples.noise
     only_z = axes[:used] + [axis for axis in axes[used:] if axis[1] == 3]
     for group in (only_z, axes) if enough < 1 else ():
-        group = _independent(ket, group, turned.angles[0])
+        group = _independent(ket, group, rotated.angles[0])
         found = best_local_rotations(
-            samples, ket, group, np.pad(turned.angles[0], (0, len(group) - used))
+            samples, ket, group, np.pad(rotated.angles[0], (0, len(group) - used))
         )
         if found.fidelity[0] > enough:
             pairs = zip(group[used:], found.angles[0, used:], strict=True)
@@ -103,28 +103,30 @@ def _twins(ket: Array, axes: list[Axis]) -> dict[Axis, dict[Axis, float]]:
 
 
 def _local_lines(budget: ErrorBudget, ket: Array, qubits: int) -> tuple[list[Axis], LocalRotations]:
-    """Enter the turns that stand out. Returns all axes, with those first, and the turned target."""
+    """Enter the clear rotations. Returns all axes, with those first, and the rotated target."""
     twins = _twins(ket, [(qubit, letter) for letter in (3, 1, 2) for qubit in range(qubits)])
     samples, axes, chosen = budget.samples, list(twins), list[Axis]()
-    turned = start = best_local_rotations(samples, ket, [])
+    rotated = start = best_local_rotations(samples, ket, [])
     while True:
-        axis = _next_axis(budget, ket, turned, axes)
-        if not (added := dict([(axis, 0.0)] if axis else _half_turns(samples, ket, turned, axes))):
+        axis = _next_axis(budget, ket, rotated, axes)
+        if not (
+            added := dict([(axis, 0.0)] if axis else _large_rotations(samples, ket, rotated, axes))
+        ):
             break
         chosen += added
         axes = list(dict.fromkeys(chosen + axes))
-        turned = best_local_rotations(
-            samples, ket, chosen, np.array([*turned.angles[0], *added.values()])
+        rotated = best_local_rotations(
+            samples, ket, chosen, np.array([*rotated.angles[0], *added.values()])
         )
-    squares = turned.angles**2 + 1e-18
+    squares = rotated.angles**2 + 1e-18
     shares = (
-        squares / squares.sum(axis=1, keepdims=True) * (turned.fidelity - start.fidelity)[:, None]
+        squares / squares.sum(axis=1, keepdims=True) * (rotated.fidelity - start.fidelity)[:, None]
     )
-    turned_qubits = [qubit for qubit, _ in chosen]
-    for k, (angle, cost) in enumerate(zip(turned.angles.T, shares.T, strict=True)):
-        label, turn = axis_label(axes[k], qubits), f"{{}} ({np.degrees(angle[0]):.1f}°)"
-        text = f"The state is rotated by {turn} about {name_axis(label)}."
-        if turned_qubits.count(axes[k][0]) > 1:
+    rotated_qubits = [qubit for qubit, _ in chosen]
+    for k, (angle, cost) in enumerate(zip(rotated.angles.T, shares.T, strict=True)):
+        label, amount = axis_label(axes[k], qubits), f"{{}} ({np.degrees(angle[0]):.1f}°)"
+        text = f"The state is rotated by {amount} about {name_axis(label)}."
+        if rotated_qubits.count(axes[k][0]) > 1:
             text += " Rotate that qubit back, about all its axes at once."
         else:
             text += f" Undo it with r{label.lower()}({-angle[0]:.4f})."
@@ -135,7 +137,7 @@ def _local_lines(budget: ErrorBudget, ket: Array, qubits: int) -> tuple[list[Axi
             text += f" On this state a rotation by {' or '.join(others)} looks the same."
         found = budget.stands_out(np.sign(angle[0]) * angle, cost[0])
         budget.add("rotation", label, angle, cost, text, " rad", found)
-    return axes, turned
+    return axes, rotated
 
 # %% ../../../nbs/diagnosis/budget/state.ipynb #4cf6fd5a
 _LEAST_GAP = 0.25  # a state with less is mostly noise, and its top eigenvector means little
@@ -231,20 +233,20 @@ def diagnose_state(samples: Samples, target: Array | None, subsystems: Subsystem
     notes = [_NO_TARGET] if target is None else [_NO_QUBITS] * (not qubits)
     found = Diagnosis(fidelity=(plain := samples.measure(fidelity)), notes=notes)
     if target is not None:
-        every, turned = _local_lines(budget, target, qubits)
-        axes = _independent(target, every, turned.angles[0])
-        angles = np.pad(turned.angles[0], (0, len(axes) - turned.angles.shape[1]))
-        near, rest = _ceiling(samples, turned.ket)
-        far = values[-1] - turned.fidelity[0] > _LARGE_GAIN + samples.noise
+        every, rotated = _local_lines(budget, target, qubits)
+        axes = _independent(target, every, rotated.angles[0])
+        angles = np.pad(rotated.angles[0], (0, len(axes) - rotated.angles.shape[1]))
+        near, rest = _ceiling(samples, rotated.ket)
+        far = values[-1] - rotated.fidelity[0] > _LARGE_GAIN + samples.noise
         joint = vector_score(samples, _beyond(rest, tangents(target, axes, angles)))
         if far or joint > budget.threshold:
-            _joint_line(budget, best, turned.fidelity, far, qubits)
+            _joint_line(budget, best, rotated.fidelity, far, qubits)
         else:
             best = near
         budget.close(best - fidelity, "other rotations", "Rotations")
         found = replace(found, fidelity_after_unitary=_at_least(samples.measure(best), plain))
         found = (
-            _with_angles(found, samples, target, axes, turned.angles, qubits) if qubits else found
+            _with_angles(found, samples, target, axes, rotated.angles, qubits) if qubits else found
         )
     if target is None or (budget.findings and best[0] - fidelity[0] > _LARGE_GAIN):
         story = f"The nearest pure state is {describe_ket(top, subsystems)}."
