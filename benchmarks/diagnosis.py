@@ -20,7 +20,7 @@ from qtomo_nb.support.linalg import Array, polar_part, random_complex
 from qtomo_nb.support.warnings_and_limits import collect_warnings
 
 FIRST_SEED = 1_000_000  # the code was developed on seeds below 10,000
-DEVICES, LONE_FAULTS = 176, 64
+DEVICES, LONE_FAULTS = 200, 79
 GATES = {1: ["identity", "x", "h", "t", "x90"], 2: ["cnot", "cz", "iswap", "sqrt_iswap"]}
 KINDS = "rotation", "pauli", "relaxation", "depolarising"
 STANDARD_ERRORS = 6
@@ -108,7 +108,7 @@ class Device:
         """The faults act all at once, or one by one in a random order."""
         angles = np.array([self.angles.get(p, 0) for p in pauli_labels(len(self.gate))[1:]])
         generators = [_lindbladian(hamiltonian_of(angles), []), *self.noise]
-        generators = [sum(generators)] if self.rng.random() < 0.25 else generators
+        generators = [np.sum(generators, axis=0)] if self.rng.random() < 0.25 else generators
         steps = [*map(expm, generators), *map(_sandwich, self.filters)]
         error = reduce(np.matmul, [steps[k] for k in self.rng.permutation(len(steps))])
         return qtomo.Channel.from_superoperator(error @ _sandwich(self.gate))
@@ -208,7 +208,8 @@ def random_device(seed: int) -> tuple[Row, qtomo.Diagnosis, dict[Claim, float]]:
     """One to four faults of any size, in any laboratory: its row, its diagnosis and its truth."""
     rng = np.random.default_rng(seed)
     qubits, shots = 1 + seed % 2, round(_log_uniform(rng, FEWEST_SHOTS, MOST_SHOTS))
-    device, lab = Device(_gate(rng, qubits), rng), Laboratory(qubits, *rng.random(2) < 0.5, rng)
+    device = Device(_gate(rng, qubits), rng)
+    lab = Laboratory(qubits, rng.random() < 0.5, rng.random() < 0.5, rng)
     for kind in (kinds := rng.choice(KINDS, rng.integers(1, 5))):
         device.add(kind, min(_log_uniform(rng, 0.003, 1.3 if kind == "relaxation" else 1), 1))
     if lossy := rng.random() < 0.2:
@@ -222,7 +223,7 @@ def random_device(seed: int) -> tuple[Row, qtomo.Diagnosis, dict[Claim, float]]:
     truth = _true_claims(device, channel) | lab.truth()
     stated = {(f.kind, f.label): f for f in found.findings if f.kind != "unresolved"}
     absent = [finding for claim, finding in stated.items() if claim not in truth]
-    intervals = [
+    intervals: list[tuple[str, bool]] = [
         (claim[0], _covers(finding, truth[claim]))
         for claim, finding in stated.items()
         if not np.isnan(truth.get(claim, np.nan))

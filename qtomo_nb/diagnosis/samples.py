@@ -69,7 +69,7 @@ class Samples:
     @property
     def noise(self) -> float:
         """The typical Frobenius norm of the noise, or 0 if that is not known."""
-        return norm(self.moves[: self.draws]) / max(self.draws, 1) ** 0.5
+        return float(norm(self.moves[: self.draws]) / max(self.draws, 1) ** 0.5)
 
     def changes(self, statistic: Array) -> list[Array]:
         """How the statistic moves: by the draws, the events, the extremes and the unseen moves."""

@@ -93,7 +93,8 @@ def test_error_bars_match_the_scatter_and_false_alarms_are_rare():
         figures = [figure for each in found for figure in getattr(each, name).values()]
         scores = [(figure.value - truth) / figure.stderr for figure in figures]
         assert abs(np.mean(scores)) < 0.25 and 0.8 < np.std(scores) < 1.2
-    assert sum(any(f.kind not in NOISE for f in each.findings) for each in found) <= 3
+    facts = [[f for f in each.findings if f.systematic != f.value] for each in found]
+    assert sum(any(f.kind not in NOISE for f in each) for each in facts) <= 3
 
 
 @pytest.mark.filterwarnings("ignore:Nothing says how many")

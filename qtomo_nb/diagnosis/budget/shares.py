@@ -80,7 +80,7 @@ class Shares:
         """Whether a size is clear of zero by its errors, or is costly if it has no error bar."""
         if size.stderr is None and cost.value <= LARGE_COST:
             return False
-        return abs(size.value) > (size.systematic or 0) + Z_95 * (size.stderr or 0)
+        return bool(abs(size.value) > (size.systematic or 0) + Z_95 * (size.stderr or 0))
 
     def fact(
         self, claim: Claim, size: Callable[[Array], float]

@@ -36,7 +36,7 @@ def keeps_excitations(target: Array) -> bool:
     """Whether a gate is an entangling one of this family."""
     if len(target) != 4 or norm(target[_EXCITED[:, None] != _EXCITED]) > 1e-6:
         return False
-    return abs(np.angle(_phase_factor(target))) + _swap_angle(target) > 1e-6
+    return bool(abs(np.angle(_phase_factor(target))) + _swap_angle(target) > 1e-6)
 
 # %% ../../../nbs/diagnosis/budget/two_qubit_angles.ipynb #1ae82386
 def _advise(

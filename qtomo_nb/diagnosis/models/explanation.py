@@ -145,7 +145,7 @@ class Explanation:
         """The Gram matrix of the derivatives of the Choi matrix."""
         model, best = self.problem.model, self.best
         slopes = model.evaluate(best.values, best.order, range(len(best.values)))[1]
-        return np.tensordot(slopes, slopes, ((1, 2), (1, 2))) / model.d**2
+        return np.asarray(np.tensordot(slopes, slopes, ((1, 2), (1, 2))) / model.d**2)
 
     @cached_property
     def _with_common(self) -> Array:
@@ -194,7 +194,7 @@ class Explanation:
             systematic = (systematic or 0) + float(reach)
         if self.unknown_width:
             return Measured(value, None, self.unknown_width, systematic=systematic)
-        total = max(gradient @ response, 1e-30)
+        total = max(float(gradient @ response), 1e-30)
         move = 2 * response * np.sqrt(max(total - norm(response[gauge]) ** 2, 0)) / total
         spread = max(abs(function(clip(values + x)) - value) for x in (move, -move)) / 2
         variance = spread**2 + (self._scatter(function, claim) if claim else 0)

@@ -65,7 +65,7 @@ class Fault:
 
     def ptm(self, u: float) -> Array:
         """The noise at this strength."""
-        ptm = u * self.generator + u**2 * self._curve
+        ptm: Array = u * self.generator + u**2 * self._curve
         ptm.flat[:: len(ptm) + 1] += 1
         return ptm
 

@@ -106,7 +106,8 @@ class Linearised:
 
     def __init__(self, problem: Problem, near: Candidate) -> None:
         residuals, slopes = problem.residuals(near.values, near.order, range(len(near.values)))
-        both = np.linalg.qr(np.column_stack([slopes, residuals + slopes @ near.values]), "r")
+        tall = np.column_stack([slopes, residuals + slopes @ near.values])
+        both = np.asarray(np.linalg.qr(tall, "r"))
         self.problem, self.near, self.matrix, self.target = problem, near, both[:, :-1], both[:, -1]
 
     def solve(self, chosen: Sequence[int]) -> tuple[Array, Array, Array]:

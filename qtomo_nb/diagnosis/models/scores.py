@@ -78,11 +78,8 @@ class Experiment:
         """The trace of the channel, on the scale of the frequencies."""
         design = self.linear.design
         raw = total_trace(design.solver.invert(design.law.frequencies))
-        return (
-            raw
-            / (self.root @ to_ptm(self.linear.stack) @ self.root)[0, 0]
-            * total_trace(self.linear.stack)
-        )
+        seen = self.root @ to_ptm(self.linear.stack) @ self.root
+        return float(raw / seen[0, 0] * total_trace(self.linear.stack))
 
     @cached_property
     def calibration_noise(self) -> Array:
