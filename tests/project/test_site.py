@@ -3,6 +3,7 @@
 import inspect
 import json
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import nbformat
@@ -158,7 +159,8 @@ def test_api_has_every_public_name_and_method_once():
     for name in qtomo.__all__:
         assert f"## `{name}`" in text
         if inspect.isclass(item := getattr(qtomo, name)) and not issubclass(item, Warning):
-            for method, _ in inspect.getmembers(item, inspect.isroutine):
+            # A mapping's `get` or `items` is Python's own, and needs no entry.
+            for method in dict(inspect.getmembers(item, inspect.isroutine)).keys() - dir(Mapping):
                 assert method.startswith("_") or f"### `{name}.{method}`" in text
 
 
