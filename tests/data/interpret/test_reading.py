@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import tracemalloc
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import product
 
@@ -15,7 +14,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 import qtomo_nb as qtomo
-from qtomo_nb.data.formats import csv_tables
 from qtomo_nb.data.formats.text import check_size
 from qtomo_nb.model.born.label_tokens import split_labels
 
@@ -392,10 +390,7 @@ def test_oversized_file_is_refused_unread(tmp_path):
     assert peak < 10**6
 
 
-def test_memory_per_row_is_small_and_constant(monkeypatch):
-    # Whether the peaks of two parsing threads coincide is a matter of chance.
-    monkeypatch.setattr(csv_tables, "ThreadPoolExecutor", lambda _: ThreadPoolExecutor(1))
-
+def test_memory_per_row_is_small_and_constant():
     def peak(copies):
         runs = pd.concat(
             CLEAN.assign(count=CLEAN["count"] + (CLEAN.index == k)) for k in range(copies)
@@ -408,6 +403,7 @@ def test_memory_per_row_is_small_and_constant(monkeypatch):
         assert counts.values.sum() == runs["count"].sum()
         return peak / (copies * len(CLEAN))
 
+    peak(3)  # so that no import is counted
     assert peak(80) <= 1.1 * peak(20) < 200
 
 
