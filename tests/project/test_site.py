@@ -3,7 +3,7 @@
 import inspect
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import nbformat
@@ -159,8 +159,8 @@ def test_api_has_every_public_name_and_method_once():
     for name in qtomo.__all__:
         assert f"## `{name}`" in text
         if inspect.isclass(item := getattr(qtomo, name)) and not issubclass(item, Warning):
-            # A mapping's `get` or `items` is Python's own, and needs no entry.
-            for method in dict(inspect.getmembers(item, inspect.isroutine)).keys() - dir(Mapping):
+            inherited = dir(Mapping) + dir(Sequence)  # such as `get`, which is Python's own
+            for method in dict(inspect.getmembers(item, inspect.isroutine)).keys() - inherited:
                 assert method.startswith("_") or f"### `{name}.{method}`" in text
 
 
