@@ -21,7 +21,9 @@ setup(
     license=settings["license"],
     python_requires=f">={settings['min_python']}",
     packages=find_packages(include=["qtomo_nb", "qtomo_nb.*"]),
-    package_data={"qtomo_nb": ["py.typed", "report/templates/*.html", "results/*.csv", "examples/*.csv"]},
+    package_data={
+        "qtomo_nb": ["py.typed", "report/templates/*.html", "results/*.csv", "examples/*.csv"]
+    },
     install_requires=settings["requirements"].split(),
     extras_require={
         "qiskit": settings["qiskit_requirements"].split(),

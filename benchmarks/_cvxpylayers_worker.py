@@ -40,7 +40,7 @@ def main(source: str, target: str) -> None:
         value, pull_back = jax.vjp(layer, *map(jax.numpy.asarray, (choi.real, choi.imag)))
         gradient = pull_back(type(value)(map(jax.numpy.asarray, (weights.real, weights.imag))))
         arrays = [np.asarray(pair[0]) + 1j * np.asarray(pair[1]) for pair in (value, gradient)]
-        return *arrays, time.perf_counter() - start
+        return arrays[0], arrays[1], time.perf_counter() - start
 
     run(data["inputs"][0], data["weights"][0])  # the first call compiles
     values, gradients, seconds = zip(*map(run, data["inputs"], data["weights"]), strict=True)

@@ -43,7 +43,7 @@ def estimate(name: str, qubits: int, seed: int) -> Array:
     hamiltonian, jumps = random_hermitian((d, d), rng) / d, random_complex((2, d, d), rng) / d / 4
     generator = qtomo.Lindbladian.from_operators(hamiltonian, jumps)
     if name == "Lindbladian":
-        return np.asarray(generator) + as_input(name, noise)
+        return np.asarray(np.asarray(generator) + as_input(name, noise))
     if name == "comb":  # each step hands on a qubit of memory, which is then discarded
         circuit = np.eye(2 * d)
         for step in range(qubits):
@@ -60,6 +60,10 @@ def as_input(name: str, choi: Array) -> Array:
         return qtomo.Channel(choi).superoperator() if name == "Lindbladian" else choi
 
 
+def _one_by_one(stack: np.ndarray) -> list[Any]:
+    return list(map(qtomo.project_channel, stack))
+
+
 def batch_rows() -> Iterator[Row]:
     """Stacks of the paper's inputs, beside `eigh` of the stack and beside a loop."""
     for qubits, count in (1, 5000), (2, 1000):
@@ -73,9 +77,7 @@ def batch_rows() -> Iterator[Row]:
             yield {"qubits": qubits, "members": count, "p": p} | {
                 "seconds": seconds(partial(qtomo.project_many, stack), 4),
                 "eigh_seconds": seconds(partial(np.linalg.eigh, stack), 4),
-                "loop_seconds": seconds(lambda s=some: list(map(SETS["channel"], s)), 1)
-                * count
-                / 100,
+                "loop_seconds": seconds(partial(_one_by_one, some), 1) * count / 100,
                 "error_bound": many.error_bounds.max(),
             }
 
@@ -90,12 +92,16 @@ def set_rows() -> Iterator[Row]:
             start = time.perf_counter()
             theirs = project(method="sdp", tol=1e-9)
             elapsed, exact = time.perf_counter() - start, project()
-            error = max(norm(theirs.value.choi - exact.value.choi), exact.error_bound)
+            error = max(norm(theirs.value.choi - exact.value.choi), exact.error_bound or 0)
             yield {"set": name, "seed": seed, "error": error, "iterations": exact.iterations} | {
                 "seconds": seconds(partial(project, tol=error), 5),
                 "sdp_seconds": elapsed,
                 "set_up_seconds": set_up,
             }
+
+
+def _with_derivative(choi: np.ndarray, direction: np.ndarray) -> Any:
+    return qtomo.project_channel(choi).derivative(direction)
 
 
 def layer_rows() -> Iterator[Row]:
@@ -115,7 +121,7 @@ def layer_rows() -> Iterator[Row]:
         ours = qtomo.project_channel(choi)
         gradient = ours.derivative(weight)
         yield {
-            "seconds": seconds(lambda a=choi, w=weight: SETS["channel"](a).derivative(w), 3),
+            "seconds": seconds(partial(_with_derivative, choi, weight), 3),
             "layer_seconds": theirs["seconds"][k],
             "value_difference": norm(theirs["values"][k] - ours.value.choi),
             "gradient_difference": norm(hermitian_part(theirs["gradients"][k]) - gradient)
@@ -129,7 +135,7 @@ def warm_rows() -> Iterator[Row]:
         (name, qubits) for name in SETS for qubits in (1, 2, 3) if qubits > 1 or name == "channel"
     ]
     for name, qubits in [*cases, ("channel", 4), ("POVM", 3), ("POVM", 4)]:
-        project = SETS.get(name, qtomo.project_povm)
+        project: Callable[..., Any] = SETS.get(name) or qtomo.project_povm
         for seed in range(5):
             noisy = draw("povm", qubits, seed) if name == "POVM" else estimate(name, qubits, seed)
             first, nudge = project(noisy), random_hermitian(noisy.shape, seed=100 + seed)

@@ -109,8 +109,8 @@ def fit_command(args: Namespace) -> Outcome:
     tomography = _choose(counts, options, args)
     if not is_series:
         return _one_fit(with_warnings(tomography(counts, **options), of_reading), args)
-    chosen = {} if args.qubits else {"tomography": tomography}  # a marginal may be of another kind
-    fits = fit_each(counts, by=args.by, qubits=args.qubits, n_jobs=args.jobs, **chosen, **options)
+    options["tomography"] = None if args.qubits else tomography  # a marginal may be of another kind
+    fits = fit_each(counts, by=args.by, qubits=args.qubits, n_jobs=args.jobs, **options)
     summary, plots = summarise_series(fits, Path(args.counts).name, args.target)
     return Outcome(summary, lambda final: series_files(args.out, final, plots))
 

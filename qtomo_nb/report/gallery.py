@@ -157,11 +157,11 @@ def _difference(estimate: QuantumObject, target: QuantumObject) -> Plot:
 
 def error_plots(estimate: QuantumObject, target: QuantumObject | None) -> Iterator[Plot]:
     """The picture of what is wrong. A gate with no target is compared with its nearest unitary."""
-    is_gate = isinstance(estimate, Channel) and estimate.dims[0] == estimate.dims[1]
-    if is_gate and target is None:
-        yield _gate_error(estimate, nearest_unitary(estimate), "nearest unitary")
-    elif is_gate and is_pure_target(estimate, target):
-        yield _gate_error(estimate, nearest_unitary(target), "ideal gate")
+    gate = estimate if isinstance(estimate, Channel) and len(set(estimate.dims)) == 1 else None
+    if gate and target is None:
+        yield _gate_error(gate, nearest_unitary(gate), "nearest unitary")
+    elif gate and is_pure_target(gate, target):
+        yield _gate_error(gate, nearest_unitary(target), "ideal gate")
     elif target is not None:
         yield _difference(estimate, target)
 

@@ -64,7 +64,8 @@ def ignore_warnings_of(library: str) -> Iterator[None]:
     try:
         yield
     finally:
-        for filters in first, warnings.filters:
+        last: Any = warnings.filters  # another list, if some thread has swapped it meanwhile
+        for filters in first, last:
             for own in [f for f in list(filters) if getattr(f[1], "pattern", "") == mark]:
                 filters.remove(own)
 
