@@ -14,7 +14,7 @@ from scipy.linalg import expm
 
 import qtomo_nb as qtomo
 from benchmarks.results import Row, save
-from qtomo_nb.diagnosis.budget.rotations import hamiltonian_of, shortest_rotation
+from qtomo_nb.diagnosis.rotations import hamiltonian_of, shortest_rotation
 from qtomo_nb.quantum.objects.representations import PAULIS, pauli_labels, pauli_strings
 from qtomo_nb.support.linalg import Array, polar_part, random_complex
 from qtomo_nb.support.warnings_and_limits import collect_warnings

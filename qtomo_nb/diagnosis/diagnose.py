@@ -14,7 +14,6 @@ import numpy as np
 from .budget.detector import diagnose_detector
 from .budget.gate import diagnose_gate
 from .budget.instrument import diagnose_instrument
-from .budget.rotations import describe_unitary
 from .budget.state import describe_ket, diagnose_state
 from .data_checks.check_labels import check_labels
 from .data_checks.outliers import locate_outliers
@@ -22,6 +21,7 @@ from .error_budget import ErrorBudget, make_finding
 from .findings import Diagnosis, Finding
 from .models.explanation import FAMILIES
 from .models.scores import Experiment
+from .rotations import describe_unitary
 from .samples import LARGE_COST, Samples, draw_samples
 from ..estimation.linear_inversion import LinearInversion, total_trace
 from ..quantum.metrics.fidelity import fidelity_weights, is_pure_target

@@ -12,18 +12,18 @@ from itertools import combinations
 
 import numpy as np
 
-from qtomo_nb.diagnosis.budget.rotations import (
+from .shares import Shares
+from ..error_budget import make_finding, name_axis
+from ..findings import Finding
+from ..models.explanation import FAMILY_LEVEL
+from ..models.faults import Fault
+from qtomo_nb.diagnosis.rotations import (
     angles_of,
     count_qubits,
     describe_rotation,
     hamiltonian_of,
     shortest_rotation,
 )
-from .shares import Shares
-from ..error_budget import make_finding, name_axis
-from ..findings import Finding
-from ..models.explanation import FAMILY_LEVEL
-from ..models.faults import Fault
 from ...support.linalg import Array, norm
 from ...uncertainty.measured import Measured
 

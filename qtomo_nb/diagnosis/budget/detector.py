@@ -11,9 +11,9 @@ from itertools import combinations
 
 import numpy as np
 
-from .rotations import axis_label
 from ..error_budget import ErrorBudget
 from ..findings import Diagnosis
+from ..rotations import axis_label
 from ..samples import Samples, z_score
 from ...quantum.objects.coercion import POVM
 from ...support.linalg import Array, dagger, norm

@@ -8,9 +8,9 @@ __all__ = ['fidelity_to', 'small_angles', 'pauli_rates']
 # %% ../../../nbs/diagnosis/budget/error_generator.ipynb #0d27ebda
 import numpy as np
 
-from .rotations import angles_of, count_qubits
 from ..models.faults import commutation_signs
 from ..models.ptm import kraus_ptm, to_ptm
+from ..rotations import angles_of, count_qubits
 from ..samples import Samples
 from ...support.linalg import Array, dagger, gram
 

@@ -14,15 +14,6 @@ import numpy as np
 from .coherent import FAR, own_rotation, rotation_findings, single_axes
 from .error_generator import fidelity_to, pauli_rates, small_angles
 from .incoherent import loss_slopes, noise_findings, uneven_loss
-from qtomo_nb.diagnosis.budget.rotations import (
-    add_rotations,
-    axis_label,
-    best_local_rotations,
-    count_qubits,
-    describe_unitary,
-    shortest_rotation,
-    unitary_of,
-)
 from .shares import Shares
 from .two_qubit_angles import keeps_excitations, two_qubit_angles
 from ..error_budget import make_finding, remainder
@@ -32,6 +23,15 @@ from ..models.fault_model import FaultModel
 from ..models.faults import axis_faults, gauge_faults, noise_faults
 from ..models.ptm import kraus_ptm
 from ..models.scores import Experiment
+from qtomo_nb.diagnosis.rotations import (
+    add_rotations,
+    axis_label,
+    best_local_rotations,
+    count_qubits,
+    describe_unitary,
+    shortest_rotation,
+    unitary_of,
+)
 from ..samples import Z_95, Samples, threshold
 from ...quantum.objects.representations import pauli_labels
 from ...support.linalg import Array, dagger, norm, polar_part

@@ -12,12 +12,12 @@ from functools import partial
 
 import numpy as np
 
-from .rotations import angles_of, count_qubits, hamiltonian_of
 from .shares import Shares
 from ..error_budget import make_finding, name_axis
 from ..findings import Finding
 from ..models.explanation import MARGIN, critical_z
 from ..models.faults import Claim, Fault
+from ..rotations import angles_of, count_qubits, hamiltonian_of
 from ..samples import Z_95, Samples, vector_score, z_score
 from ...quantum.objects.representations import pauli_labels
 from ...support.linalg import Array, trace_output

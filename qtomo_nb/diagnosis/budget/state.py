@@ -11,7 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtomo_nb.diagnosis.budget.rotations import (
+from ..error_budget import ErrorBudget, name_axis
+from ..findings import Diagnosis, quote
+from qtomo_nb.diagnosis.rotations import (
     Axis,
     LocalRotations,
     axis_label,
@@ -21,8 +23,6 @@ from qtomo_nb.diagnosis.budget.rotations import (
     rotate_qubits,
     tangents,
 )
-from ..error_budget import ErrorBudget, name_axis
-from ..findings import Diagnosis, quote
 from ..samples import Samples, vector_score, z_score
 from ...quantum.objects.coercion import basis_labels
 from ...quantum.objects.validation import Subsystems

@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .rotations import shortest_rotation, unitary_of
 from ..findings import Finding, quote
 from ..models.explanation import Explanation
+from ..rotations import shortest_rotation, unitary_of
 from ..samples import Z_95
 from ...quantum.objects.representations import pauli_labels
 from ...support.linalg import Array, norm

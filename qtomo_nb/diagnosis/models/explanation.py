@@ -14,12 +14,12 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..budget.rotations import axes_of, count_qubits
 from .fault_model import SIMULTANEOUS, USUAL_ORDER, FaultModel, Order
 from .faults import Claim, Fault
 from .least_squares import Candidate, Linearised, Problem, refine
 from .ptm import to_choi, to_ptm
 from .scores import Experiment, Scores, compress
+from ..rotations import axes_of, count_qubits
 from ..samples import FALSE_ALARMS, LARGE_COST, Samples, length_score
 from ...support.linalg import Array, norm
 from ...uncertainty.measured import Measured

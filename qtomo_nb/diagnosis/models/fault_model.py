@@ -15,9 +15,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..budget.rotations import hamiltonian_of
 from .faults import Fault
 from .ptm import kraus_ptm
+from ..rotations import hamiltonian_of
 from ...support.linalg import Array, dagger
 
 # %% ../../../nbs/diagnosis/models/fault_model.ipynb #dcd0123b

@@ -14,8 +14,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..budget.rotations import axis_label, count_qubits
 from ..findings import Kind
+from ..rotations import axis_label, count_qubits
 from ...quantum.objects.representations import pauli_labels
 from ...support.linalg import Array
 
@@ -61,13 +61,13 @@ class Fault:
 
     @cached_property
     def _curve(self) -> Array:
-        return np.asarray(self.generator @ self.generator + self.generator) / 2
+        return np.asarray((self.generator @ self.generator + self.generator) / 2)
 
     def ptm(self, u: float) -> Array:
         """The noise at this strength."""
-        ptm: Array = u * self.generator + u**2 * self._curve
+        ptm = u * self.generator + u**2 * self._curve
         ptm.flat[:: len(ptm) + 1] += 1
-        return ptm
+        return np.asarray(ptm)
 
     def infidelity(self, u: float) -> float:
         """What the noise would cost if it were the only fault."""

@@ -11,7 +11,7 @@ from math import isqrt
 
 import numpy as np
 
-from ..budget.rotations import axes_of, count_qubits
+from ..rotations import axes_of, count_qubits
 from ...model.born.design_matrix import Model
 from ...model.born.kronecker import Coordinates
 from ...support.linalg import Array, dagger
