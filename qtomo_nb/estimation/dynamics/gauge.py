@@ -97,6 +97,7 @@ def moved(sweep: Sweep, device: Device, gaps: Gaps, vector: Array) -> Device:
 
 # %% ../../../nbs/estimation/dynamics/gauge.ipynb #ed91338c
 _ROUNDS = 3  # each leaves about σ of what the last one left
+_LONGEST = 0.2  # a noisy x of three qubits can ask for a gauge that is nearly singular
 
 
 def secular(evolution: Evolution, x: Array, softness: float) -> Array:
@@ -108,5 +109,6 @@ def secular(evolution: Evolution, x: Array, softness: float) -> Array:
         dissipation = own.into(current) - np.diag(own.eigenvalues)
         gradient = dissipation * own.gaps.conj() + softness**2 * own.into(s)
         step = own.back(gradient / (abs(own.gaps) ** 2 + softness**2))
+        step /= max(1, np.linalg.norm(step, 2) / _LONGEST)
         s = s - step - step @ s
     return s
