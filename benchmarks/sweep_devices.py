@@ -20,7 +20,8 @@ from qtomo_nb.support.linalg import Array, dagger, gram, random_complex, random_
 PAULIS = {"I": np.eye(2), **{name: qtomo.gate(name) for name in "XYZ"}}
 LOWER = np.array([[0.0, 1], [0, 0]])
 KETS = {"0": [1, 0], "1": [0, 1], "+": [1, 1], "r": [1, 1j], "-": [1, -1], "l": [1, -1j]}
-PROJECTORS = {name: gram(np.c_[ket]) / np.count_nonzero(ket) for name, ket in KETS.items()}
+VECTORS = {name: np.array(ket)[:, None] for name, ket in KETS.items()}
+PROJECTORS = {name: gram(ket) / np.count_nonzero(ket) for name, ket in VECTORS.items()}
 BASES = {"X": "+-", "Y": "rl", "Z": "01"}
 
 

@@ -81,7 +81,7 @@ class Linearised:
             return np.vstack([own / np.sqrt(len(own)) for own in both]).T
         inverse = dtrtri(self.fisher.root.T, lower=1)[0]
         columns = (inverse - self.pull.gauge.of(inverse))[:, self.pull.x]
-        return np.asarray(np.linalg.qr(columns, mode="r").T)
+        return np.asarray(np.linalg.qr(columns, mode="r")).T
 
 # %% ../../../nbs/estimation/dynamics/covariance.ipynb #70471581
 SMALL = 0.05  # times a draw: the second order shows, and the higher ones do not

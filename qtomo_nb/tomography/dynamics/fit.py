@@ -93,6 +93,10 @@ class DynamicsFit(ABC):
         """What was assumed, and what this experiment cannot tell."""
 
     @abstractmethod
+    def diagnose(self) -> Diagnosis:
+        """What stands out from the noise, after any doubts about the data."""
+
+    @abstractmethod
     def _doubts(self) -> Iterator[Finding]:
         """The reasons why the method may not apply."""
 
