@@ -20,7 +20,7 @@ from qtomo_nb.support.linalg import Array, polar_part, random_complex
 from qtomo_nb.support.warnings_and_limits import collect_warnings
 
 FIRST_SEED = 1_000_000  # the code was developed on seeds below 10,000
-DEVICES, LONE_FAULTS = 200, 79
+DEVICES, LONE_FAULTS = 304, 120
 GATES = {1: ["identity", "x", "h", "t", "x90"], 2: ["cnot", "cz", "iswap", "sqrt_iswap"]}
 KINDS = "rotation", "pauli", "relaxation", "depolarising"
 STANDARD_ERRORS = 6
