@@ -17,7 +17,7 @@ from .labels import Column
 from .metadata import Apparatus, Provenance, Scale, same
 from .parts import Parts, is_sparse
 from .record.checks import freeze, grossly_negative, validate
-from .record.display import as_html, describe, sizes_of
+from .record.display import as_html, describe, describe_sizes
 from .record.equality import canonical
 from .record.joining import join_parts
 from qtomo_nb.data.record.marginals import (
@@ -206,7 +206,7 @@ class Counts:
         return self.apparatus == other.apparatus and same(canonical(self), canonical(other))
 
     def __repr__(self) -> str:
-        return f"Counts({sizes_of(self)})"
+        return f"Counts({describe_sizes(self)})"
 
     def _repr_html_(self) -> str:
         return as_html(self)

@@ -18,7 +18,7 @@ from .coded_columns import Coded
 from .counts import Counts, pool_rows, register_width, take_rows, unpooled
 from .formats.detect import load_table
 from .formats.grammar import cell_text
-from .formats.header_names import claims, plain
+from .formats.header_names import claims, plain_header
 from .formats.table import Table, table_from_frame
 from .interpret import label_columns, leftovers, repeats, row_filter, totals
 from .interpret.exposure import LONGEST_WINDOW
@@ -68,8 +68,13 @@ def _checked(options: _Options) -> _Options:
         raise ValueError(f"window= is a coincidence window in seconds, like 5e-9, not {window!r}.")
     roles = {}
     for role, choice in (columns or {}).items():
-        named = {plain(known): known for known in ROLES} | {"value": "count", "run": "repeat"}
-        if (found := named.get(plain(str(role))) or next(iter(claims(str(role))), None)) is None:
+        named = {plain_header(known): known for known in ROLES} | {
+            "value": "count",
+            "run": "repeat",
+        }
+        if (
+            found := named.get(plain_header(str(role))) or next(iter(claims(str(role))), None)
+        ) is None:
             raise ValueError(f"columns= has no role {role!r}. The roles are {', '.join(ROLES)}.")
         roles[found] = choice
     if len(roles.keys() & set(VALUE_ROLES)) + (value is not None) > 1:
@@ -91,7 +96,7 @@ def _first_layout(table: Table, options: _Options, notes: list[str], ours: bool)
     layout = Layout(table, roles, frozenset(roles), options.decimal, ours, notes)
     for index in layout.unused():
         if ours and index < start:
-            role = plain(header[index]) if header[index][:1] != "[" else ""
+            role = plain_header(header[index]) if header[index][:1] != "[" else ""
             layout = layout.adding(role if role in (DEPTH, DELAY) else "leading", index)
         elif header[index] == "listings":
             layout = layout.with_role("listings", index)
@@ -145,7 +150,9 @@ def _read_table(
     if measured or bases_spanned(layout.cells(*outputs)) < 2:
         return _count(layout, options), layout.warnings
     layouts = [layout.with_role("outcome").with_role("projection", *outputs), layout]
-    named = plain(layout.table.header[outputs[0]]) in ("output", "out") or layout.table.across
+    named = (
+        plain_header(layout.table.header[outputs[0]]) in ("output", "out") or layout.table.across
+    )
     channel = named and "outcome" not in layout.chosen
     if not layout.of("preparation"):
         del layouts[1]
@@ -213,7 +220,7 @@ def _names(options: _Options) -> set[str]:
     """The columns that the user named, which help to find the header."""
     choices = options.columns.values()
     lists = (c if isinstance(c, list | tuple) else [c, *cell_text(c).split(",")] for c in choices)
-    return {plain(cell_text(name)) for names in lists for name in names} - {""}
+    return {plain_header(cell_text(name)) for names in lists for name in names} - {""}
 
 
 def matching_conditions(source: Any, where: Mapping[Any, Any], **choices: Any) -> dict[Any, Any]:

@@ -110,7 +110,7 @@ def _budget(
     estimate = linear.wrap(physical / (total_trace(physical) if linear.design.lossy else 1))
     if ideal is not None and weights is None:
         return _untested(_MIXED_TARGET, estimate)
-    if samples.unknown_width == UNDETERMINED:
+    if samples.unknown_variance == UNDETERMINED:
         return _untested(_INCOMPLETE, estimate)
     if isinstance(ideal, POVM):
         return diagnose_detector(samples, ideal)
@@ -241,7 +241,7 @@ def diagnose(
         notes.append(_REFERENCE)
     elif found.findings and not found.untested:
         notes += [note for kind, note in _MAY_BE_SPAM.items() if isinstance(like, kind)]
-    if reason := linear.unknown_width:
+    if reason := linear.unknown_variance:
         notes.append(
             f"{reason} Without error bars, only a cost above {LARGE_COST} makes a finding."
         )

@@ -31,7 +31,7 @@ _CHUNK = 2**18  # entries that are processed at a time
 class Samples:
     """An estimate and its moves: `draws`, `events`, `extremes`, and then the unseen ones.
 
-    The draws are `exact` if they span all the noise. With none, `unknown_width` says why.
+    The draws are `exact` if they span all the noise. With none, `unknown_variance` says why.
     """
 
     centre: Array
@@ -40,7 +40,7 @@ class Samples:
     events: int = 0
     extremes: int = 0
     exact: bool = False
-    unknown_width: str = ""
+    unknown_variance: str = ""
 
     def read(self, linear_map: Callable[[Array], Array]) -> Array:
         """The statistic that a linear function of stacks, along a first axis, gives."""
@@ -96,7 +96,7 @@ class Samples:
         draws, events, extremes, _ = self.changes(statistic)
         value = float(self.value(statistic))
         systematic = float(np.abs(extremes).max()) if self.extremes else None
-        if note := UNDETERMINED if self.is_undetermined(statistic) else self.unknown_width:
+        if note := UNDETERMINED if self.is_undetermined(statistic) else self.unknown_variance:
             return Measured(value, None, note, systematic=systematic)
         back, forth = np.split(draws, 2)
         found = summarise(statistic[0], (forth - back) / 2, (forth + back) / 2, events)
@@ -153,8 +153,8 @@ _SMALL_STEP = 1e-4  # of a draw, so that the response is linear
 def draw_samples(linear: LinearInversion, physical: Array, no_error_bars: str = "") -> Samples:
     """The samples of a linear estimate. A reason for `no_error_bars` saves the draws."""
     design, noisy = linear.design, from_linear(linear, physical)
-    rng = np.random.default_rng(zlib.crc32(design.law.values.tobytes()))
-    cost = design.law.values.size * (1 if design.model.is_product else _ITERATIVE_COST)
+    rng = np.random.default_rng(zlib.crc32(design.noise_model.values.tobytes()))
+    cost = design.noise_model.values.size * (1 if design.model.is_product else _ITERATIVE_COST)
     most = next((draws for size, draws in _DRAWS.items() if cost <= size), _FEWEST_DRAWS)
     reason = no_error_bars or noisy.note
     draws = 0 if reason else min(max(noisy.sources, _FEWEST_DRAWS), most)

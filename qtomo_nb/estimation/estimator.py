@@ -104,7 +104,12 @@ class Estimator:
         if start is None and not design.missing:  # an incomplete one would pass its guess on
             start = linear.stack
         best = maximise_likelihood(
-            design.model, design.law, linear.constraint, start=start, rough=rough, progress=progress
+            design.model,
+            design.noise_model,
+            linear.constraint,
+            start=start,
+            rough=rough,
+            progress=progress,
         )
         gap = best.gaps[-1] if best.certified else None
         return Estimate(linear.scaled(best.stack), best.converged, gap)

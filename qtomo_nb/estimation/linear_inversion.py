@@ -58,9 +58,16 @@ class _Runs:
         return [self.design, *([self.reference] if self.reference else []), *self.calibrations]
 
     @property
-    def unknown_width(self) -> str:
+    def unknown_variance(self) -> str:
         """Why there can be no error bars. Empty if there can."""
-        return next((run.law.unknown_width for run in self.runs if run.law.unknown_width), "")
+        return next(
+            (
+                run.noise_model.unknown_variance
+                for run in self.runs
+                if run.noise_model.unknown_variance
+            ),
+            "",
+        )
 
     @property
     def lossy(self) -> bool:
@@ -120,7 +127,7 @@ class _Inverted(_Runs):
 
     @property
     def _frequencies(self) -> list[Array]:
-        return [run.law.frequencies for run in self.runs]
+        return [run.noise_model.frequencies for run in self.runs]
 
     @cached_property
     def _raw(self) -> list[Array]:
@@ -155,14 +162,15 @@ class LinearInversion(_Inverted):
     def predictions(self, physical: Array) -> list[Array]:
         """Probabilities for each run, to help where its own data are too few."""
         others = (
-            run.model.probabilities(run.solver.invert(run.law.frequencies)) for run in self.runs[1:]
+            run.model.probabilities(run.solver.invert(run.noise_model.frequencies))
+            for run in self.runs[1:]
         )
         return [self.probabilities(physical), *others]
 
-    def scatter(self, physical: Array) -> list[DiagonalPlusRankOne]:
-        """The `NoiseModel.scatter` of each run, given a physical estimate."""
+    def covariance_factor(self, physical: Array) -> list[DiagonalPlusRankOne]:
+        """The `NoiseModel.covariance_factor` of each run, given a physical estimate."""
         pairs = zip(self.runs, self.predictions(physical), strict=True)
-        return [run.law.scatter(probabilities) for run, probabilities in pairs]
+        return [run.noise_model.covariance_factor(probabilities) for run, probabilities in pairs]
 
     def shifted(self, noise: Sequence[Array], step: float = 1.0, scale: bool = True) -> Array:
         """The stack, had the frequencies of each run been off by `step` times `noise`."""
@@ -185,15 +193,16 @@ class LinearInversion(_Inverted):
     def stderr(self, weights: Array, physical: Array) -> float:
         """The standard error of <weights, stack>, without the share of any calibration."""
         runs = zip(self.runs, self.gradients(weights), self.predictions(physical), strict=False)
-        return hypot(*(run.law.stderr(solver.scores(g), p) for run, (solver, g), p in runs))
+        return hypot(*(run.noise_model.stderr(solver.scores(g), p) for run, (solver, g), p in runs))
 
     def resample(self, rng: np.random.Generator) -> Self:
         """The same estimate, from a resample of every run."""
-        runs = [replace(run, law=run.law.resample(rng)) for run in self.runs]
+        runs = [replace(run, noise_model=run.noise_model.resample(rng)) for run in self.runs]
         designs, calibrations = runs[: 1 + bool(self.reference)], runs[1 + bool(self.reference) :]
         if calibrations:
             stacks = [
-                hermitian_part(run.solver.invert(run.law.frequencies)) for run in calibrations
+                hermitian_part(run.solver.invert(run.noise_model.frequencies))
+                for run in calibrations
             ]
             readout = self._readout([project_povm(stack).value.effects for stack in stacks])
             model = fold_readout(self.design.ideal, readout)

@@ -20,21 +20,27 @@ _SMALL_STEP = 1e-4  # of the frequencies, so that a reference run responds linea
 
 def _deal(design: Design, piles: int, rng: np.random.Generator) -> list[Array]:
     """The noise that each pile brings to the frequencies of a run."""
-    rows, outcomes = shape = design.law.values.shape
+    rows, outcomes = shape = design.noise_model.values.shape
     places = np.empty(rows, dtype=int)
     places[np.lexsort(design.model.choices.T)] = np.arange(rows)
     pile = np.tile(np.arange(piles, dtype=np.uint8), -(-rows * outcomes // piles))
     pile = pile[: rows * outcomes].reshape(shape)[places]
     signs = (2 * rng.integers(2, size=shape, dtype=np.int8) - 1)[places]
     even = np.full((1, outcomes), 1 / outcomes)  # stands in where the counts are too few
-    root = DiagonalPlusRankOne(even) if design.law.unknown_width else design.law.scatter(even)
+    root = (
+        DiagonalPlusRankOne(even)
+        if design.noise_model.unknown_variance
+        else design.noise_model.covariance_factor(even)
+    )
     return [root @ (signs * (pile == number)) for number in range(piles)]
 
 
 def noise_probes(linear: LinearInversion) -> list[Array]:
     """Stacks whose squares add up to an estimate of the mean square of the noise."""
     stack, rng, probes = linear.stack, np.random.default_rng(0), []
-    piles = min(-(-_SAMPLES // stack.shape[-1]), max(run.law.values.size for run in linear.runs))
+    piles = min(
+        -(-_SAMPLES // stack.shape[-1]), max(run.noise_model.values.size for run in linear.runs)
+    )
     for noise in zip(*(_deal(run, piles, rng) for run in linear.runs), strict=True):
         if size := max(map(norm, noise)):
             step = _SMALL_STEP / size

@@ -78,7 +78,7 @@ def _eigenpairs(stack: Array, noise: float) -> tuple[Array, Array]:
 
 def shrink(linear: LinearInversion, progress: bool | None = False) -> Array:
     """The shrinkage estimate, as a physical stack."""
-    stack, constraint, known = linear.stack, linear.constraint, not linear.unknown_width
+    stack, constraint, known = linear.stack, linear.constraint, not linear.unknown_variance
     trace = min(total_trace(stack), constraint.trace) if linear.lossy else constraint.trace
     if trace <= 0:
         raise ValueError("The counts, less any background, show no signal at all.")

@@ -50,8 +50,8 @@ def draw_clicks(
     """Counts behind lone projectors, over a background."""
     stack = as_stack(device)
     probabilities = settings.model(len(stack)).probabilities(stack)
-    law = Poisson(probabilities, shots[:, None].astype(float), accidentals)
-    values = law.draw(probabilities, rng).values
+    noise_model = Poisson(probabilities, shots[:, None].astype(float), accidentals)
+    values = noise_model.draw(probabilities, rng).values
     background = np.full((values.size, 1), accidentals) if accidentals else None
     return settings.counts(
         values, (CLICK,), heralds_of(device), None, notes=(SIMULATED,), accidentals=background

@@ -18,7 +18,7 @@ from ..data.counts import CLICK, Counts, pool_rows
 from ..data.parts import DELAY, DEPTH
 from ..model.born.design_matrix import Model, all_choices
 from ..model.born.operators import Alphabet, Kind, Operators, Vocabulary, join_tokens
-from ..model.born.spam import build_model, outcome_labels, read_spam, require_room
+from ..model.born.spam import build_model, outcome_labels, read_spam, require_model_memory
 from qtomo_nb.quantum.objects.coercion import (
     POVM,
     Channel,
@@ -58,7 +58,7 @@ def _menu(kind: Kind, given: Operators, d: int | None, limit: int | None = None)
     if d is None:
         return Menu([], np.zeros((1, 0), int), None)
     alphabets = _fill(Vocabulary(kind, given), d, limit)
-    require_room(alphabets)
+    require_model_memory(alphabets)
     labels = tuple(map(join_tokens, product(*(alphabet.tokens for alphabet in alphabets))))
     return Menu(alphabets, all_choices(*(a.operators for a in alphabets)), labels)
 
@@ -74,7 +74,7 @@ def _projectors(labels: Sequence[str], measurements: Operators, d: int) -> Menu:
     repeats = round(np.log(d) / np.log(size)) if size > 1 else 0
     if len(side.alphabets) > 1 or size**repeats != d:
         raise ValueError(f"The projectors act on {size} levels, and the system has {d}.")
-    require_room(side.alphabets * repeats)
+    require_model_memory(side.alphabets * repeats)
     return _projectors(list(map(join_tokens, product(labels, repeat=repeats))), measurements, d)
 
 # %% ../../nbs/planning/settings.ipynb #d718d168
@@ -210,7 +210,7 @@ def every_setting(
         measured = _projectors(projectors, measurements, d_out)
     else:
         measured = _menu("observables" if averages else "measurements", measurements, d_out)
-    require_room(measured.alphabets + prepared.alphabets, len(as_stack(device)))
+    require_model_memory(measured.alphabets + prepared.alphabets, len(as_stack(device)))
     pairs = all_choices(measured.choices, prepared.choices)[:, ::-1]
     unmeasured = len(prepared.choices) * averages  # nobody measures the identity
     return Settings(prepared, measured, pairs[unmeasured:], states is None and measurements is None)

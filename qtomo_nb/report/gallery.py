@@ -167,7 +167,7 @@ def error_plots(estimate: QuantumObject, target: QuantumObject | None) -> Iterat
 
 # %% ../../nbs/report/gallery.ipynb #806dfc6b
 def _residual_caption(fit: Fit[Any]) -> str:
-    if fit._estimator.linear.design.law.unknown_width:
+    if fit._estimator.linear.design.noise_model.unknown_variance:
         return "These values have no known noise to compare with: look for any that stand apart."
     return "Shot noise alone leaves nearly every value in the grey band." + (
         " The estimator's bias can move rare outcomes out of it." * (fit.estimator != "mle")

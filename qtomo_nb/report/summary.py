@@ -127,7 +127,7 @@ def _reference(fit: Fit[Any]) -> Summary | None:
 # %% ../../nbs/report/summary.ipynb #002acfc8
 def _residuals(fit: Fit[Any]) -> Summary:
     """The largest residual of the physical estimate, and how large chance makes the largest."""
-    if fit._estimator.linear.design.law.unknown_width:
+    if fit._estimator.linear.design.noise_model.unknown_variance:
         return {}
     sizes = np.abs(fit.residuals())
     by_chance = -NormalDist().inv_cdf(REJECTION_LEVEL / (2 * sizes.size))

@@ -101,8 +101,8 @@ class _Checks(_Values[Object]):
 
     def expected(self) -> Array:
         """The values that `estimate` predicts, laid out as ``counts.values``."""
-        law = self._estimator.linear.design.law
-        return law.expected(self._probabilities).reshape(self.counts.values.shape)
+        noise_model = self._estimator.linear.design.noise_model
+        return noise_model.expected(self._probabilities).reshape(self.counts.values.shape)
 
     def residuals(self) -> Array:
         """Observed less expected counts, each over the root of the expected count (at least 1).
@@ -112,8 +112,8 @@ class _Checks(_Values[Object]):
         rare outcomes, so look for a faulty setting with "mle". For intensities they are plain
         differences of frequencies. The layout is that of ``counts.values``.
         """
-        law = self._estimator.linear.design.law
-        return law.residuals(self._probabilities).reshape(self.counts.values.shape)
+        noise_model = self._estimator.linear.design.noise_model
+        return noise_model.residuals(self._probabilities).reshape(self.counts.values.shape)
 
     def goodness_of_fit(self) -> GoodnessOfFit:
         """Test whether the settings agree with each other to within shot noise.
@@ -128,7 +128,7 @@ class _Checks(_Values[Object]):
     @cached_property
     def _goodness(self) -> GoodnessOfFit:
         design = self._estimator.linear.design
-        return chi_squared(design.solver, design.law, self._probabilities, design.missing)
+        return chi_squared(design.solver, design.noise_model, self._probabilities, design.missing)
 
 # %% ../../nbs/tomography/fit.ipynb #6840ba7c
 class _ErrorBars(_Checks[Object]):

@@ -21,7 +21,7 @@ from ..estimation.photon_counter import CounterEstimator, choose_smoothing, fit_
 from qtomo_nb.model.design.arrange import (
     detector_outcomes,
     drop_settings,
-    outcome_columns,
+    outcome_places,
     spread_outcomes,
 )
 from ..model.design.choose_noise import choose_noise
@@ -110,14 +110,14 @@ class CounterFit(Fit[POVM]):
     def _no_click(self) -> list[Measured]:
         from scipy.special import chdtrc
 
-        law, outcomes = self._estimator.linear.design.law, self.counts.outcomes
+        noise_model, outcomes = self._estimator.linear.design.noise_model, self.counts.outcomes
         nothing = (
             outcomes.index("0") if "0" in outcomes else self.estimate.effects[:, 0, 0].argmax()
         )
-        means, shots = _row_means(self.counts), law.values.sum(axis=1)
-        silent = shots * law.frequencies[:, nothing].clip(0, 1)
+        means, shots = _row_means(self.counts), noise_model.values.sum(axis=1)
+        silent = shots * noise_model.frequencies[:, nothing].clip(0, 1)
         values, fisher, steps, misfit = fit_no_click(means, silent, shots)
-        note = law.unknown_width
+        note = noise_model.unknown_variance
         if self.counts.stderr is not None:
             note = "These two error bars need counts, and cannot use a stderr column."
         elif not note and len(means) > 2 and chdtrc(len(means) - 2, misfit) < _MISFIT_LEVEL:
@@ -162,17 +162,21 @@ def counter_estimator(
             f"{len(counts.outcomes)}."
         )
     outcomes = detector_outcomes(counts, ())
-    counts = spread_outcomes(counts, outcomes, outcome_columns(counts, outcomes, False, False))
+    counts = spread_outcomes(counts, outcomes, outcome_places(counts, outcomes, False, False))
     model = ProbeModel.of(means, _levels(levels, means.max(), len(outcomes)), len(outcomes))
-    law = choose_noise(counts, Smoothed(model, 1.0))
-    check_totals(counts, model, law)
-    gamma = choose_smoothing(model, law.frequencies) if smoothing == "auto" else float(smoothing)
+    noise_model = choose_noise(counts, Smoothed(model, 1.0))
+    check_totals(counts, model, noise_model)
+    gamma = (
+        choose_smoothing(model, noise_model.frequencies)
+        if smoothing == "auto"
+        else float(smoothing)
+    )
     note = (
         f"The last level stands for {model.constraint.d_in - 1} photons or more. Error bars of the "
         "effects hold shot noise, and not the bias of the smoothing."
     )
     counts = replace(counts, notes=(*counts.notes, note))
-    design = Design(counts, law, Smoothed(model, gamma), 0, model, source)
+    design = Design(counts, noise_model, Smoothed(model, gamma), 0, model, source)
     return CounterEstimator(LinearInversion(design))
 
 # %% ../../nbs/tomography/photon_counter.ipynb #55388331

@@ -21,7 +21,7 @@ from ..model.design.arrange import pool_heralds
 from ..model.design.design import Design, read_design
 from ..quantum.objects.validation import ChannelSubsystems, Dims, channel_subsystems
 from ..support.warnings_and_limits import require_memory, warn
-from .calibration import by_readout_names, read_readout, with_defaults
+from .calibration import by_readout_names, readout_detectors, with_defaults
 from ..uncertainty.measured import linear_statistic
 
 # %% ../../nbs/tomography/prepare.ipynb #5635c269
@@ -174,7 +174,7 @@ def set_up(
     """The linear estimate for tomography of a kind, or of an "ancilla". See `read_design`."""
     counts = read_kind(source, "state" if kind == "ancilla" else kind)
     readout = with_defaults(counts, readout, options)
-    effects, detectors, calibrations = read_readout(readout)
+    effects, detectors, calibrations = readout_detectors(readout)
     options["readout"] = effects
     design = read_design(by_readout_names(counts, readout), **options)
     choi_state = _split_ancilla(design, dims) if kind == "ancilla" else None

@@ -24,9 +24,9 @@ from ..support.signals import starting_workers
 from ..support.threads import one_blas_thread
 from ..support.warnings_and_limits import collect_warnings, progress_bar, warn
 from .bias_warnings import MOSTLY_NOISE, noise_ratio
-from .measured import join_parts, split_parts, tail_probability
+from .measured import join_complex, split_complex, tail_probability
 from .parametric_bootstrap import plug_in_models, replicate
-from .statistic import Statistic, plain, reissue, same_shape
+from .statistic import Statistic, plain_number, reissue, same_shape
 
 # %% ../../nbs/uncertainty/bootstrap.ipynb #92932bf2
 _KINK = 1 / (np.sqrt(2) - 1)  # the most bias that a convex statistic has, over its shift
@@ -50,13 +50,13 @@ def _replicates(
 
 # %% ../../nbs/uncertainty/bootstrap.ipynb #fbc7c418
 def _ends(centres: Array, scatter: Array, quantile: float) -> Array:
-    """Minus the lower end, and the upper end, for each of `split_parts`."""
-    parts = split_parts(centres)
+    """Minus the lower end, and the upper end, for each of `split_complex`."""
+    parts = split_complex(centres)
     return np.asarray([-parts.min(axis=1), parts.max(axis=1)] + quantile * scatter)
 
 
 def _scatter(samples: Array) -> Array:
-    return np.asarray(split_parts(samples).std(axis=1, ddof=1))
+    return np.asarray(split_complex(samples).std(axis=1, ddof=1))
 
 
 def _student(dof: int, tail: float) -> float:
@@ -109,12 +109,12 @@ class Bootstrap:
     @property
     def stderr(self) -> Any:
         """The standard deviation of the samples: the scatter of `value` between experiments."""
-        return plain(self.samples.std(axis=0, ddof=1))
+        return plain_number(self.samples.std(axis=0, ddof=1))
 
     @property
     def shift(self) -> Any:
         """The mean of the samples less `value`. The bias of `value` is up to 2.4 times this."""
-        return plain(self.samples.mean(axis=0) - self.value)
+        return plain_number(self.samples.mean(axis=0) - self.value)
 
     def interval(self, level: float = 0.95) -> tuple[Any, Any]:
         """A confidence interval (low, high) for the true device.
@@ -131,7 +131,7 @@ class Bootstrap:
             low, high = _ends(
                 centres, _scatter(self.samples), _student(len(self.samples) - 1, tail)
             )
-        return join_parts(-low), join_parts(high)
+        return join_complex(-low), join_complex(high)
 
     def __repr__(self) -> str:
         if np.ndim(self.value):
@@ -182,15 +182,15 @@ _FEW_SHOTS = 10
 
 def check_resampling(linear: LinearInversion) -> None:
     """Refuse, or warn of, an experiment that resampling cannot imitate."""
-    if linear.unknown_width:
-        raise ValueError(f"No bootstrap. {linear.unknown_width}")
+    if linear.unknown_variance:
+        raise ValueError(f"No bootstrap. {linear.unknown_variance}")
     if linear.design.missing:
         raise ValueError(
             "No bootstrap. The design is incomplete, and resampling cannot show the error in "
             f"its {linear.design.missing} missing parameter(s). Add settings, or use "
             "unbiased_fidelity, which gives an error bar if the data determine the fidelity."
         )
-    fewest = min(run.law.fewest_shots for run in linear.runs)
+    fewest = min(run.noise_model.fewest_shots for run in linear.runs)
     if fewest == 1:
         raise ValueError(
             "A setting has a single shot, and resampling one shot shows none of its noise. "
@@ -212,7 +212,7 @@ def _from_resamples(value: Array, batches: Sequence[Sequence[Any]]) -> Bootstrap
             "Every resample gave the same value, so they have no width and stderr is zero. That "
             "proves no certainty: all the fits may have ended on the edge of the physical set."
         )
-    return Bootstrap(plain(value), found)
+    return Bootstrap(plain_number(value), found)
 
 
 def resample(refit: Task, value: Array, *, samples: int, seed: Seed, **options: Any) -> Bootstrap:
@@ -235,7 +235,7 @@ def _regular(estimator: Estimator, physical: Array) -> Estimator:
 
 def _residuals(linear: LinearInversion, stack: Array) -> Array:
     fitted = map(linear.probabilities, (stack, linear.stack))
-    return np.array([norm(linear.design.law.frequencies - one) + 1e-12 for one in fitted])
+    return np.array([norm(linear.design.noise_model.frequencies - one) + 1e-12 for one in fitted])
 
 
 def _replicate_batch(

@@ -146,7 +146,7 @@ class Pearson:
     """Recorded values against a model with `missing` open parameters, near a physical fit."""
 
     solver: LeastSquares
-    law: NoiseModel
+    noise_model: NoiseModel
     probabilities: Array
     missing: int = 0
     step: Callable[[], object] = lambda: None
@@ -154,12 +154,12 @@ class Pearson:
     @cached_property
     def dof(self) -> int:
         model = self.solver.model
-        free = np.count_nonzero(model.possible) - self.law.tied
+        free = np.count_nonzero(model.possible) - self.noise_model.constrained_dof
         return max(0, int(free) - (model.parameters - self.missing))
 
     @cached_property
     def _weights_and_root(self) -> tuple[DiagonalPlusRankOne, DiagonalPlusRankOne]:
-        return self.law.pearson(self.probabilities, self.solver.model.possible)
+        return self.noise_model.pearson(self.probabilities, self.solver.model.possible)
 
     @cached_property
     def fit(self) -> WeightedFit:
@@ -171,7 +171,7 @@ class Pearson:
 
     @cached_property
     def left(self) -> Array:
-        residuals, tol = self.law.frequencies - self.probabilities, 1e-7
+        residuals, tol = self.noise_model.frequencies - self.probabilities, 1e-7
         if residuals.size > LARGE:  # χ² to about a hundredth of its standard deviation
             start = max(inner(residuals, self.weights @ residuals), self.dof)
             tol = np.sqrt(0.01 * np.sqrt(2 * self.dof) / start)
@@ -179,14 +179,17 @@ class Pearson:
 
     @cached_property
     def moments(self) -> tuple[float, float]:
-        scatter, assumed = self.law.scatter(self.probabilities), self._weights_and_root[1]
+        scatter, assumed = (
+            self.noise_model.covariance_factor(self.probabilities),
+            self._weights_and_root[1],
+        )
         return _null_moments(self.fit, scatter, assumed, self.dof)
 
     def test(self) -> GoodnessOfFit:
         from scipy.special import chdtrc
 
-        if self.law.unknown_width:
-            return GoodnessOfFit(None, self.dof, None, self.law.unknown_width)
+        if self.noise_model.unknown_variance:
+            return GoodnessOfFit(None, self.dof, None, self.noise_model.unknown_variance)
         if self.dof == 0:
             return GoodnessOfFit(0.0, 0, None, _NO_FREEDOM)
         plain = inner(self.left, self.weights @ self.left)
@@ -196,8 +199,8 @@ class Pearson:
 
 
 def chi_squared(
-    solver: LeastSquares, law: NoiseModel, probabilities: Array, missing: int = 0
+    solver: LeastSquares, noise_model: NoiseModel, probabilities: Array, missing: int = 0
 ) -> GoodnessOfFit:
     """The result of `Pearson`'s test, with a progress bar if it takes long."""
     with progress_bar("Fit test", None) as bar:
-        return Pearson(solver, law, probabilities, missing, bar.update).test()
+        return Pearson(solver, noise_model, probabilities, missing, bar.update).test()

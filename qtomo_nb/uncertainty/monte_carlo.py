@@ -18,11 +18,17 @@ from ..quantum.objects.validation import make_rng
 from ..support.linalg import EPSILON, Array, Seed
 from ..support.options import whole_number
 from ..support.warnings_and_limits import collect_warnings, warn, with_progress
-from .measured import UNDETERMINED, Margins, Measured, join_parts, split_parts
+from qtomo_nb.uncertainty.measured import (
+    UNDETERMINED,
+    Margins,
+    Measured,
+    join_complex,
+    split_complex,
+)
 from .noisy_estimate import NoisyEstimate, Path, from_linear, odd_and_even
-from .statistic import Statistic, plain, reissue, same_shape
+from .statistic import Statistic, plain_number, reissue, same_shape
 
-Parts: TypeAlias = Callable[[Array], Array]  # from an estimate to `split_parts` of a statistic
+Parts: TypeAlias = Callable[[Array], Array]  # from an estimate to `split_complex` of a statistic
 
 # %% ../../nbs/uncertainty/monte_carlo.ipynb #d0d326ac
 _FAR = 3  # a draw of this size reaches any kink within the error bars
@@ -75,9 +81,9 @@ def _measured(value: Array, means: Array, down: Array, up: Array, kink: Any = 0.
     bias, even_square, odd_square = means
     # Where the gradient vanishes, the scatter of the even part is all the error there is.
     width = np.sqrt(np.maximum(odd_square, even_square - bias**2))
-    stderr = plain(np.linalg.norm(np.maximum(width, np.maximum(down, up)), axis=0))
+    stderr = plain_number(np.linalg.norm(np.maximum(width, np.maximum(down, up)), axis=0))
     margins = Margins(width, down, up, _ALLOWANCE * kink)
-    return Measured(join_parts(value - bias), stderr, margins=margins)
+    return Measured(join_complex(value - bias), stderr, margins=margins)
 
 
 def _propagate(
@@ -86,9 +92,9 @@ def _propagate(
     usual, rng = np.clip(noisy.sources, _FEWEST_DRAWS, _MOST_DRAWS), make_rng(seed)
     count = whole_number(usual if samples is None else samples, "samples", least=2)
     moves = [np.linalg.norm(parts(estimate) - value, axis=0) for estimate in noisy.extremes]
-    systematic = plain(np.max(moves, axis=0)) if moves else None
+    systematic = plain_number(np.max(moves, axis=0)) if moves else None
     if noisy.note:
-        return Measured(join_parts(value), None, noisy.note, systematic=systematic)
+        return Measured(join_complex(value), None, noisy.note, systematic=systematic)
     draws = with_progress(noisy.draws(count, rng), "Error bar", count)
     means, kink = _moments(parts, value, draws)
     events = islice(noisy.events(rng), min(_EVENTS_PER_DRAW * count, max(count, _MOST_DRAWS)))
@@ -106,7 +112,7 @@ def propagate(
     """A statistic of the estimate less its bias, from `samples` pairs of antithetic draws."""
 
     def parts(estimate: Array) -> Array:
-        return split_parts(statistic(estimate))
+        return split_complex(statistic(estimate))
 
     value = parts(noisy.estimate)
     if _undetermined(noisy, parts, value).any():
@@ -139,7 +145,7 @@ def summarise(value: Any, odd: Array, even: Array, event_moves: Array) -> Measur
     """The `Measured` of a real statistic. Its draws and events run along a first axis."""
     means = np.mean([even, even**2, odd**2], axis=1)[:, None]
     down, up = (np.max(sign * event_moves, axis=0, initial=0)[None] for sign in (-1, 1))
-    return _measured(split_parts(value), means, down, up)
+    return _measured(split_complex(value), means, down, up)
 
 # %% ../../nbs/uncertainty/monte_carlo.ipynb #a5164d2a
 def _finite(result: Array) -> Array:

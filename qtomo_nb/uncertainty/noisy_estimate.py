@@ -120,10 +120,10 @@ _MORE_EVENTS = 4  # z² of the 95% interval
 
 def rare_events(run: Design) -> Array:
     """For each cell, the rare event that it could gain (positive) or lose (negative), or 0."""
-    law = run.law
-    fullest = law.values == law.values.max(axis=1, keepdims=True)
-    signs = np.where(law.values < _RARE, 1.0, -1.0 * (fullest & run.lossy))
-    step = law.one_event().diagonal
+    noise_model = run.noise_model
+    fullest = noise_model.values == noise_model.values.max(axis=1, keepdims=True)
+    signs = np.where(noise_model.values < _RARE, 1.0, -1.0 * (fullest & run.lossy))
+    step = noise_model.one_event().diagonal
     # Further events come with further shots, so each moves a frequency by 1/(N + z²).
     events: Array = signs * (step > 0) / (1 + _MORE_EVENTS * step)
     return events
@@ -138,7 +138,7 @@ def _after_events(linear: LinearInversion, rng: np.random.Generator) -> Iterator
         run, noise = runs[k], [np.zeros((1, 1))] * len(events)
         chosen = np.zeros(events[run].shape)
         chosen.flat[flat[k]] = events[run].flat[flat[k]]
-        noise[run] = linear.runs[run].law.one_event() @ chosen
+        noise[run] = linear.runs[run].noise_model.one_event() @ chosen
         yield linear.shifted(noise)
 
 # %% ../../nbs/uncertainty/noisy_estimate.ipynb #572c1a4d
@@ -163,7 +163,7 @@ def from_linear(linear: LinearInversion, physical: Array, first_run: int = 0) ->
 
     The `physical` stack predicts the variance of settings that have too few shots to show it.
     """
-    factors = [] if linear.unknown_width else linear.scatter(physical)[first_run:]
+    factors = [] if linear.unknown_variance else linear.covariance_factor(physical)[first_run:]
     ends = np.cumsum([0, *(factor.diagonal.size for factor in factors)])
 
     def path(normals: Array) -> Path:
@@ -173,5 +173,11 @@ def from_linear(linear: LinearInversion, physical: Array, first_run: int = 0) ->
 
     events, probes = partial(_after_events, linear), list(_probes(linear))
     return NoisyEstimate(
-        linear.stack, path, int(ends[-1]), events, linear.extremes(), probes, linear.unknown_width
+        linear.stack,
+        path,
+        int(ends[-1]),
+        events,
+        linear.extremes(),
+        probes,
+        linear.unknown_variance,
     )

@@ -38,8 +38,8 @@ def _physical(linear: LinearInversion, values: Array, vectors: Array, trace: flo
 
 def _least_visible(linear: LinearInversion) -> Array:
     """Q⁻¹, with a mean eigenvalue of 1."""
-    model, law = linear.design.model, linear.design.law
-    weights = law.pearson(law.frequencies, model.possible)[0].diagonal
+    model, noise_model = linear.design.model, linear.design.noise_model
+    weights = noise_model.pearson(noise_model.frequencies, model.possible)[0].diagonal
     values, vectors = eigh_stack(model.squared.operator_sum(weights))
     shares = 1 / np.maximum(values, 1e-12 * values.max())
     return gram(vectors * np.sqrt(shares / shares.mean())[:, None, :])
@@ -49,7 +49,7 @@ def _first_rejected(linear: LinearInversion, start: Array, path: Iterable[Array]
     """The first stack of the path that the data reject, or else its last."""
     stack, best, before = start, 0.0, linear.probabilities(start)
     for stack in path:
-        gain = linear.design.law.gain(linear.probabilities(stack), before)
+        gain = linear.design.noise_model.log_likelihood_ratio(linear.probabilities(stack), before)
         if gain < best - _FALL:
             break
         best = max(best, gain)
@@ -57,10 +57,10 @@ def _first_rejected(linear: LinearInversion, start: Array, path: Iterable[Array]
 
 
 def _likeliest(linear: LinearInversion, start: Array) -> Array:
-    model, law = linear.design.model, linear.design.law
+    model, noise_model = linear.design.model, linear.design.noise_model
     with collect_warnings():
         best = maximise_likelihood(
-            model, law, linear.constraint, start=start, max_iter=_MLE_STEPS, progress=False
+            model, noise_model, linear.constraint, start=start, max_iter=_MLE_STEPS, progress=False
         )
     return linear.scaled(best.stack)
 
@@ -70,7 +70,9 @@ def plug_in_models(linear: LinearInversion) -> list[Array]:
     start = shrink(linear)
     values, vectors = eigh_stack(start)
     longest = values.max() / 2
-    shortest = min(total_trace(start) / (values.size * linear.design.law.events), longest / 2)
+    shortest = min(
+        total_trace(start) / (values.size * linear.design.noise_model.events), longest / 2
+    )
     lifts = np.geomspace(shortest, longest, 2 + int(np.log(longest / shortest) / np.log(_STRIDE)))
     noise, trace = _least_visible(linear), total_trace(start)
     cleaner = (_physical(linear, values - t, vectors, trace) for t in lifts)
@@ -85,5 +87,8 @@ def replicate(
     """The experiment on a device with these probabilities. Any other run is resampled."""
     again = linear.resample(rng) if len(linear.runs) > 1 else linear
     return replace(
-        again, design=replace(again.design, law=linear.design.law.draw(probabilities, rng))
+        again,
+        design=replace(
+            again.design, noise_model=linear.design.noise_model.draw(probabilities, rng)
+        ),
     )

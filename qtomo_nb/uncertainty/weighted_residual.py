@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from ..model.born.kronecker import Kronecker
-from ..model.born.kronecker_rows import Rows
+from ..model.born.kronecker_rows import KroneckerRows
 from ..model.design.least_squares import LeastSquares
 from ..model.noise.noise_model import DiagonalPlusRankOne
 from ..support.linalg import Array, norm
@@ -54,7 +54,9 @@ class WeightedFit:
         is_plain = type(self.solver) is LeastSquares and not np.any(self.weights.left)
         if diagonal.size < _FEWEST_VALUES or not is_plain or not model.is_product:
             return None
-        unshuffle = Rows(model.layout, [np.eye(len(m), dtype=np.float32) for m in model.matrices])
+        unshuffle = KroneckerRows(
+            model.layout, [np.eye(len(m), dtype=np.float32) for m in model.matrices]
+        )
         mean = float(diagonal.mean())
         design = Kronecker(matrix.astype(np.float32) for matrix in model.matrices)
         return design, unshuffle.adjoint((diagonal / mean).astype(np.float32)), mean

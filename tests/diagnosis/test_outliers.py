@@ -65,7 +65,7 @@ def test_leaving_a_row_out_is_fitting_without_it():
     counts = qtomo.simulate_counts([1, 0.3, 0.5j, 0.8], shots=10**6, seed=0, projectors=PROJECTORS)
     fit = qtomo.state_tomography(counts)
     design, kept = fit._estimator.linear.design, np.arange(36) != 7
-    test = Pearson(design.solver, design.law, fit._probabilities)
+    test = Pearson(design.solver, design.noise_model, fit._probabilities)
     rest = _refit(test, kept, [test.left])
 
     # Dense weighted least squares on the other 35 counts, with a free trace.

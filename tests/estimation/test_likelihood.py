@@ -48,13 +48,15 @@ KINDS = ["channel", "state", "detector", "instrument", "lossy", "averages", "pro
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_start_leads_to_the_same_maximum(kind):
     truth, linear = laboratory(kind)
-    model, law = linear.design.model, linear.design.law
-    cold = maximise_likelihood(model, law)
+    model, noise_model = linear.design.model, linear.design.noise_model
+    cold = maximise_likelihood(model, noise_model)
     far = gram(random_complex((*truth.shape[:2], 1), 5))
     for start in linear.stack, truth, far:
-        warm = maximise_likelihood(model, law, start=start)
+        warm = maximise_likelihood(model, noise_model, start=start)
         assert warm.converged and norm(warm.stack - cold.stack) < 1e-5
-        ahead = law.gain(*map(model.probabilities, (cold.stack, warm.stack)))
+        ahead = noise_model.log_likelihood_ratio(
+            *map(model.probabilities, (cold.stack, warm.stack))
+        )
         assert ahead <= warm.gaps[-1] + 1e-8
 
 
@@ -62,9 +64,14 @@ def test_every_start_leads_to_the_same_maximum(kind):
 def test_auto_finds_one_kraus_operator(kind):
     truth, linear = laboratory(kind)
     found = maximise_low_rank(linear, "auto")
-    model, law = linear.design.model, linear.design.law
+    model, noise_model = linear.design.model, linear.design.noise_model
     assert found.converged and found.rank == 1 and norm(found.stack - truth) < 0.02
-    assert law.gain(model.probabilities(found.stack), model.probabilities(truth)) > 0
+    assert (
+        noise_model.log_likelihood_ratio(
+            model.probabilities(found.stack), model.probabilities(truth)
+        )
+        > 0
+    )
     assert np.linalg.eigvalsh(found.stack).min() > -1e-12
     excess = np.linalg.eigvalsh(linear.constraint.marginal(found.stack) - linear.constraint.target)
     assert excess.max() < 1e-12 and (linear.lossy or excess.min() > -1e-12)
@@ -74,9 +81,9 @@ def test_auto_finds_one_kraus_operator(kind):
 def test_a_rough_fit_is_off_by_little_of_the_noise(shots):
     truth = channel(random_kraus(4, 4, 0, rank=1), 0.02)
     linear = linear_of(qtomo.Channel(truth), shots=shots, preparations=4)
-    model, law = linear.design.model, linear.design.law
-    best = maximise_likelihood(model, law, start=truth[None])
-    rough = maximise_likelihood(model, law, start=truth[None], rough=True)
+    model, noise_model = linear.design.model, linear.design.noise_model
+    best = maximise_likelihood(model, noise_model, start=truth[None])
+    rough = maximise_likelihood(model, noise_model, start=truth[None], rough=True)
     assert norm(rough.stack - best.stack) < 0.02 * norm(best.stack - truth)
 
 
@@ -87,12 +94,14 @@ def test_rough_fits_keep_the_fidelity_of_a_nearly_perfect_gate(averages):
     linear, rng = linear_of(truth, shots=1000, averages=averages), np.random.default_rng(0)
     model, start = linear.design.model, truth.choi[None]
 
-    def fidelity(law, rough):
-        return np.vdot(ideal, maximise_likelihood(model, law, start=start, rough=rough).stack).real
+    def fidelity(noise_model, rough):
+        return np.vdot(
+            ideal, maximise_likelihood(model, noise_model, start=start, rough=rough).stack
+        ).real
 
-    laws = [linear.design.law.draw(linear.probabilities(start), rng) for _ in range(8)]
-    best = np.array([fidelity(law, rough=False) for law in laws])
-    rough = np.array([fidelity(law, rough=True) for law in laws])
+    laws = [linear.design.noise_model.draw(linear.probabilities(start), rng) for _ in range(8)]
+    best = np.array([fidelity(noise_model, rough=False) for noise_model in laws])
+    rough = np.array([fidelity(noise_model, rough=True) for noise_model in laws])
     assert abs(rough - best).max() < 0.05 * best.std()
 
 

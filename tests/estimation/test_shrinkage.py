@@ -91,7 +91,7 @@ def test_intensities_show_their_noise_in_the_spectrum_in_any_unit():
     counts = qtomo.simulate_counts(GATE, shots=1000, seed=1)
     runs = [set_up(replace(counts, values=counts.values * u), "process") for u in (1e-9, 1e3 / 7)]
     (ours, theirs), (again, _) = (errors(linear, as_stack(GATE)) for linear in runs)
-    assert all(linear.unknown_width for linear in runs)
+    assert all(linear.unknown_variance for linear in runs)
     assert ours == pytest.approx(again, rel=1e-6) and ours < 0.8 * theirs
 
 

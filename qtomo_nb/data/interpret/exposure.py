@@ -12,7 +12,7 @@ import numpy as np
 
 from ..coded_columns import Cells, Coded
 from ..formats.grammar import CLOCK_FACE, cell_text
-from ..formats.header_names import plain
+from ..formats.header_names import plain_header
 from .layout import Layout
 from ...support.linalg import Array
 
@@ -43,8 +43,8 @@ def _evidence(times: Array, values: Array, cells: Cells) -> int:
         turn < np.where(cells.listings > 0, cells.listings, len(turn)).min(axis=1)[cells.setting]
     )
     keys, run = np.unique((turn * cells.shape[0] + cells.setting)[complete], return_inverse=True)
-    plain, rates = (np.bincount(run, v[complete]) for v in (values, values / times))
-    if not (plain.min() > 0 and rates.min() > 0):
+    raw, rates = (np.bincount(run, v[complete]) for v in (values, values / times))
+    if not (raw.min() > 0 and rates.min() > 0):
         return 0
     prepared = cells.fields["settings"][:: cells.shape[1], 0][keys % cells.shape[0]]
     group = prepared if cells.fields["measurements"] else 0 * prepared  # loss depends on the input
@@ -54,8 +54,8 @@ def _evidence(times: Array, values: Array, cells: Cells) -> int:
         means = np.bincount(group, logs) / np.maximum(np.bincount(group), 1)
         return float(np.std(logs - means[group]))
 
-    without, divided = scatter(plain), scatter(rates)
-    noise = _DECISIVE / np.sqrt(plain.mean()) if values.max() > 1 else 0
+    without, divided = scatter(raw), scatter(rates)
+    noise = _DECISIVE / np.sqrt(raw.mean()) if values.max() > 1 else 0
     if max(without, divided) < max(_DRIFT, noise):
         return 0
     return int(without > _DECISIVE * divided) - int(divided > _DECISIVE * without)
@@ -155,7 +155,7 @@ def _is_exposure(layout: Layout, index: int, values: Array, cells: Cells) -> tup
     if (
         times is None
         or column.unit.kind == "moment"
-        or (late and not telling and plain(name) != "duration")
+        or (late and not telling and plain_header(name) != "duration")
     ):
         few = len(layout.cells(index)) <= max(3, cells.shape[0] / 2) and not cells.repeated
         return False, not (few and _varies_in_setting(column.codes + 1.0, cells))

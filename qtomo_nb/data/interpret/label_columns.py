@@ -11,7 +11,13 @@ from collections.abc import Sequence
 
 from ..counts import is_whole
 from ..formats import header_names as names
-from ..formats.header_names import HINTED, LABEL_ROLES, SETTING_ROLES, plain, words
+from qtomo_nb.data.formats.header_names import (
+    HINTED,
+    LABEL_ROLES,
+    SETTING_ROLES,
+    plain_header,
+    words,
+)
 from .layout import LABELS, VALUE_ROLES, Layout, combinations
 from ..labels import LOST, bases_spanned, find_dialect, outcome_digits
 from ..parts import DELAY, DEPTH
@@ -66,7 +72,7 @@ def _fits(layout: Layout, role: str, indices: Sequence[int]) -> bool:
         signs = set(cells) <= {"1", "+1", "-1"}
         return bases_spanned(cells) > 1 and not (signs or layout.of("outcome"))
     if role == "measurement":
-        own = plain(layout.table.header[indices[0]]) == "observable"
+        own = plain_header(layout.table.header[indices[0]]) == "observable"
         known = own or are_paulis(cells) or find_dialect(cells, "measurement")[1]
         return bool(known) and not layout.of("projection")
     return len(cells) > 1 and find_dialect(cells, "preparation")[1] is not None
@@ -117,7 +123,7 @@ def _nameless_roles(layout: Layout, tagged: list[int]) -> Layout:
 def _state_is_found(layout: Layout) -> Layout:
     """In a table that has no outcomes, `state` may be the state that was found."""
     found = layout.of("preparation")
-    named = [plain(layout.table.header[index]) for index in found] == ["state"]
+    named = [plain_header(layout.table.header[index]) for index in found] == ["state"]
     if not named or "preparation" in layout.chosen or layout.of("outcome", "projection"):
         return layout
     role = "outcome" if layout.of("measurement") else "projection"

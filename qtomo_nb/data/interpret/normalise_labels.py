@@ -18,7 +18,7 @@ from .. import labels as parser
 from ..coded_columns import Coded
 from ..counts import CLICK, EXPECTATION, unprotect
 from ..formats.grammar import cell_text, is_blank
-from ..formats.header_names import HINTED, SETTING_ROLES, plain
+from ..formats.header_names import HINTED, SETTING_ROLES, plain_header
 from ..formats.text import SPREADSHEET_ERROR
 from .label_columns import are_paulis
 from .layout import LABELS, VALUE_ROLES, Layout, combinations, joined
@@ -375,7 +375,9 @@ def label_rows(layout: Layout, little: bool = False, keep_herald: bool = False) 
             continue
         if role == "outcome" and "mean_photons" in rows.columns:
             clicks = (re.sub(r"\.0+$", "", label) for label in rows.columns[role].labels)
-            rows.rename(role, [{"click": "1", "noclick": "0"}.get(plain(n), n) for n in clicks])
+            rows.rename(
+                role, [{"click": "1", "noclick": "0"}.get(plain_header(n), n) for n in clicks]
+            )
         elif role == "outcome":
             restore_outcomes(rows, keep_herald)
         elif role != "measurement":

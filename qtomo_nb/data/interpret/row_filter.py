@@ -17,7 +17,7 @@ import numpy as np
 from ..coded_columns import Coded, combine, distinct_keys
 from ..counts import unprotect
 from ..formats.grammar import cell_text, is_blank, parse_cell, parse_unit
-from ..formats.header_names import RUN_WORDS, plain, words
+from ..formats.header_names import RUN_WORDS, plain_header, words
 from ..formats.table import Table
 from ..formats.text import is_comment
 from .label_columns import likely_columns
@@ -51,7 +51,7 @@ def _summaries(layout: Layout, named: list[Coded], picked: Collection[str]) -> A
         found &= _rows_where(named, lambda cell: is_blank(cell) or _is_summary(cell))
         found |= _rows_where(named, lambda cell: re.fullmatch(_TOTAL, cell.strip()), every=False)
     runs = [i for i in layout.unused() if layout.heading(i).marks_repeats or i == 0]
-    for index in (i for i in runs + layout.of("repeat") if plain(header[i]) not in picked):
+    for index in (i for i in runs + layout.of("repeat") if plain_header(header[i]) not in picked):
         if (marked := layout.table.columns[index].where(_is_summary)).any():
             spelled = [own.renamed([x.strip().lower() for x in own.labels]) for own in named]
             setting = distinct_keys(*combine(spelled))[1]
@@ -127,7 +127,7 @@ def data_rows(layout: Layout, where: Collection[Any] = ()) -> Layout:
     valueless = _rows_where(layout.coded(*values) or named, is_blank)
     empty, comments = valueless & _rows_where(named, is_blank), table.columns[0].where(is_comment)
     headers = _rows_like(table, table.header, [*labels, *values])
-    totals = _summaries(layout, named, {plain(cell_text(name)) for name in where})
+    totals = _summaries(layout, named, {plain_header(cell_text(name)) for name in where})
     table, units = _with_unit_rows(layout, settings, values, comments)
     skipped, titles = empty | comments | totals | units, np.zeros_like(empty)
     if len(table.columns) > 1 and (headers.any() or valueless.any()):

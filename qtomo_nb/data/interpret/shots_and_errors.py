@@ -12,7 +12,7 @@ import numpy as np
 
 from ..coded_columns import Cells
 from ..counts import is_whole
-from ..formats.header_names import HINTED, claims, plain
+from ..formats.header_names import HINTED, claims, plain_header
 from .exposure import fill_blanks, read_positive
 from .label_columns import are_paulis
 from .layout import VALUE_ROLES, Layout
@@ -90,12 +90,16 @@ _SHOT_NOISE = 1.2  # errors up to this many times √n say no more than the coun
 
 def _is_error_of_values(layout: Layout, index: int) -> bool:
     stem, own = layout.heading(index).stem, layout.heading(*layout.of(*VALUE_ROLES)).stem
-    others = {plain(layout.heading(other).stem) for other in layout.unused() if other != index}
+    others = {
+        plain_header(layout.heading(other).stem) for other in layout.unused() if other != index
+    }
     general = claims(stem).keys() & {"stderr", "count", "expectation"} or re.fullmatch(
         "|95|[1-5]|stat(istical)?|standard|abs(olute)?|rel(ative)?|poisson|binomial|shotnoise",
-        plain(stem),
+        plain_header(stem),
     )
-    return plain(stem) == plain(own) or bool(general and plain(stem) not in others)
+    return plain_header(stem) == plain_header(own) or bool(
+        general and plain_header(stem) not in others
+    )
 
 
 def _find_errors(layout: Layout, values: Array, kind: str) -> tuple[Layout, Array | None]:
@@ -196,7 +200,7 @@ def read_errors(
         ):  # the half-width of an interval
             errors = errors / float(width[1] or 1.96)
         percent = own.kind == "percent" and scale != 0.01
-        if plain(named.stem).startswith("rel") or (percent and not spread.any()):
+        if plain_header(named.stem).startswith("rel") or (percent and not spread.any()):
             errors = errors * own.scale * np.abs(values)
         elif percent:
             errors = _from_percent(layout, errors, values, spread)

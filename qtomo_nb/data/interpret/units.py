@@ -12,7 +12,7 @@ import numpy as np
 
 from ..coded_columns import Cells
 from ..counts import EXPECTATION, grossly_negative, is_whole
-from ..formats.header_names import HINTED, plain, words
+from ..formats.header_names import HINTED, plain_header, words
 from .exposure import background, find_exposure, is_rate, read_positive
 from .label_columns import are_paulis
 from .layout import VALUE_ROLES, Layout, Readings
@@ -43,7 +43,7 @@ def _kind(layout: Layout, index: int, values: Array, cells: Cells) -> str:
     ]
     if kind or shots:
         return "probability"
-    if plain(layout.table.header[index]) in ("count", "intensity"):
+    if plain_header(layout.table.header[index]) in ("count", "intensity"):
         return "count"
     alone = cells.shape[2] == 1 and cells.fields["outcomes"][0].isdigit()
     return "probability" if alone or np.allclose(totals, 1, atol=0.02) else "count"
@@ -64,7 +64,7 @@ def _check_averages(layout: Layout, index: int, readings: Readings) -> None:
     analogue = "intensity" in (named.measures, layout.column(index).unit.kind)
     if analogue or not are_paulis(observables) or "expectation" in layout.chosen:
         return
-    counted = named.measures or layout.rank(index, "count") < 3 or "shot" in plain(name)
+    counted = named.measures or layout.rank(index, "count") < 3 or "shot" in plain_header(name)
     too_large = np.abs(values) > _ABOVE_ONE + 5 * readings.extras.get("stderr", 0)
     if not layout.of("expectation") and (counted or too_large.any()):
         raise ValueError(
@@ -75,7 +75,7 @@ def _check_averages(layout: Layout, index: int, readings: Readings) -> None:
     if too_large.any():
         cause = "is no expectation value: those lie between -1 and 1. For your own observables, "
         raise table.refusal(index, too_large, f"{cause}pass columns={{'expectation': [{name}]}}.")
-    bases = plain(table.header[layout.of("measurement")[0]]) in ("basi", "setting")
+    bases = plain_header(table.header[layout.of("measurement")[0]]) in ("basi", "setting")
     guessed = layout.of("count") and "count" not in layout.chosen and table.across is None
     if guessed and bases and values.min() >= 0 and "I" not in "".join(observables):
         layout.warnings.append(
@@ -87,7 +87,7 @@ def _check_averages(layout: Layout, index: int, readings: Readings) -> None:
 def _check_counts(layout: Layout, index: int, readings: Readings) -> None:
     table, values, name = layout.table, readings.values, layout.table.quote([index])
     unsure = readings.kind == "count" and "count" not in layout.chosen and not layout.ours
-    if unsure and plain(table.header[index]) == "intensity" and is_whole(values):
+    if unsure and plain_header(table.header[index]) == "intensity" and is_whole(values):
         layout.warnings.append(
             f"The whole numbers in {name} were taken as counts, with shot noise. Confirm that with "
             f"columns={{'count': {name}}}, or deny it with columns={{'intensity': {name}}}."

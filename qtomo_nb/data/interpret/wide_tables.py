@@ -16,7 +16,7 @@ import numpy as np
 from ..coded_columns import Coded
 from ..formats import header_names as names
 from ..formats.grammar import is_blank, parse_collection
-from ..formats.header_names import HINTED, heading, plain, words
+from ..formats.header_names import HINTED, heading, plain_header, words
 from ..formats.table import melt
 from .layout import VALUE_ROLES, Layout
 from .row_filter import with_units
@@ -38,7 +38,7 @@ def _collection(layout: Layout) -> tuple[int, bool] | None:
             continue
         if isinstance(entries[0], tuple) and (values or claims or entries[0][0][:1].isdecimal()):
             return index, False
-        shots = plain(name) == "memory" or "shots" in claims
+        shots = plain_header(name) == "memory" or "shots" in claims
         if values or shots or ("outcome" in claims and len(entries) > qubits):
             return index, shots or not values
     return None
@@ -146,7 +146,9 @@ def _outcomes_across(layout: Layout, free: list[str]) -> dict[int, str]:
         _refuse_gap(layout, largest)
         return {index: own for index, name in enumerate(free) if (own := heading(name).outcome)}
     for pair in _NAMED_OUTCOMES:
-        found = {index: name.strip() for index, name in enumerate(free) if plain(name) in pair}
+        found = {
+            index: name.strip() for index, name in enumerate(free) if plain_header(name) in pair
+        }
         if len(found) < (1 if layout.candidates("shots") else 2):
             continue
         if not layout.of("measurement"):
@@ -155,7 +157,7 @@ def _outcomes_across(layout: Layout, free: list[str]) -> dict[int, str]:
             f"In {layout.table.quote(found)}, {pair[0]} was taken as outcome 0, the eigenvalue +1, "
             f"and {pair[1]} as outcome 1. Name them n0 and n1 to confirm or change that."
         )
-        return {index: str(pair.index(plain(name))) for index, name in found.items()}
+        return {index: str(pair.index(plain_header(name))) for index, name in found.items()}
     return {}
 
 # %% ../../../nbs/data/interpret/wide_tables.ipynb #a3b3ea41

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .label_errors import LabelError, LabelErrors, explain
+from .label_errors import LabelError, LabelErrors, explain_label_error
 from ..findings import Finding
 from ..samples import Samples
 from ...estimation.linear_inversion import LinearInversion
@@ -75,7 +75,7 @@ def check_labels(
         return None, unphysical
     best = max(trial.fidelity for trial in trials)
     first, *others = (trial for trial in trials if trial.fidelity > best - _TIE)
-    label, cause, fix = explain(errors, first.error)
+    label, cause, fix = explain_label_error(errors, first.error)
     least = np.linalg.eigvalsh(samples.centre).min()
     gain, effects = -least, [f"the negative eigenvalue of {least:.2f} would vanish"] * unphysical
     if weights is not None:
@@ -86,7 +86,7 @@ def check_labels(
     text += f" If so, {fix}."
     if others and others[0].error.backwards == first.error.backwards:
         text += " The data fit as well if {}: then {}.".format(
-            *explain(errors, others[0].error)[1:]
+            *explain_label_error(errors, others[0].error)[1:]
         )
     if weights is None and first.error.mirror:
         text += " Other swaps on one side would also do: give a target to tell them apart."

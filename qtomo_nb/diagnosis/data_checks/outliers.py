@@ -79,7 +79,7 @@ def _refit(test: Pearson, kept: Array, residuals: list[Array]) -> _Remainder:
 
 
 def _whole(test: Pearson) -> _Remainder:
-    rng, scatter = np.random.default_rng(0), test.law.scatter(test.probabilities)
+    rng, scatter = np.random.default_rng(0), test.noise_model.covariance_factor(test.probabilities)
     draws = int(np.clip(_DRAWN_VALUES // test.left.size, 1, _MOST_DRAWS))
     noise = (scatter @ rng.standard_normal(test.left.shape) for _ in range(draws))
     left = [test.left, *(test.fit.leftover(z, _TOLERANCE**2) for z in noise)]
@@ -198,7 +198,7 @@ def _spread_out(
     test: Pearson, design: Design, rest: _Remainder, mean: float, others: bool
 ) -> Finding:
     size = misfit_size(rest.leftovers[0][rest.kept], rest.statistic, mean)
-    largest = np.abs(test.law.residuals(test.probabilities)).max(axis=1) * rest.kept
+    largest = np.abs(test.noise_model.residuals(test.probabilities)).max(axis=1) * rest.kept
     worst = (f"{setting_label(design, k)} at {largest[k]:.0f}σ" for k in np.argsort(-largest)[:3])
     text = (
         f"The {'other ' * others}settings disagree with each other by about {size:.2g} in "
@@ -303,11 +303,11 @@ def locate_outliers(
         for run in runs:
             main = run is linear.design
             chances = linear.probabilities(physical) if main else _own_probabilities(run)
-            test = Pearson(run.solver, run.law, chances, run.missing, bar.update)
+            test = Pearson(run.solver, run.noise_model, chances, run.missing, bar.update)
             p_value = (known if main and known else test.test()).p_value
             fails = p_value is not None and p_value < (_LEVEL if main else level)
             found = list(_where(test, run)) if fails else []
-            found += [] if run.law.unknown_width else find_drift(run.source, level)
+            found += [] if run.noise_model.unknown_variance else find_drift(run.source, level)
             name = "reference run" if run is linear.reference else "readout calibration"
             findings += found if main else [_within(name, finding) for finding in found]
     return findings

@@ -16,7 +16,7 @@ import numpy as np
 
 from .fault_model import SIMULTANEOUS, USUAL_ORDER, FaultModel, Order
 from .faults import Claim, Fault
-from .least_squares import Candidate, Linearised, Problem, refine
+from .least_squares import FittedModel, LinearisedModel, Problem, refine
 from .ptm import to_choi, to_ptm
 from .scores import Experiment, Scores, compress
 from ..rotations import axes_of, count_qubits
@@ -52,15 +52,15 @@ def penalties(faults: Sequence[Fault], d: int) -> Array:
 _ROUNDS = 12
 
 
-def _best(candidates: Sequence[Candidate]) -> Candidate:
+def _best(candidates: Sequence[FittedModel]) -> FittedModel:
     return min(candidates, key=lambda candidate: candidate.loss)
 
 
-def _search(problem: Problem, start: Candidate) -> list[Candidate]:
+def _search(problem: Problem, start: FittedModel) -> list[FittedModel]:
     """The best candidate in the order of `start`, and its rivals."""
     best = refine(problem, start)
     for _ in range(_ROUNDS):
-        linear = Linearised(problem, best)
+        linear = LinearisedModel(problem, best)
         proposed = linear.select(best.chosen)
         if proposed.chosen != best.chosen and (trial := refine(problem, proposed)).loss < best.loss:
             best = trial
@@ -80,10 +80,10 @@ def _search(problem: Problem, start: Candidate) -> list[Candidate]:
                 break
         else:
             return [best, *rivals]
-    return [best, *(refine(problem, x) for x in Linearised(problem, best).rivals(best))]
+    return [best, *(refine(problem, x) for x in LinearisedModel(problem, best).rivals(best))]
 
 # %% ../../../nbs/diagnosis/models/explanation.ipynb #256e6f13
-def _other_orders(problem: Problem, best: Candidate) -> Iterator[tuple[Order, Array]]:
+def _other_orders(problem: Problem, best: FittedModel) -> Iterator[tuple[Order, Array]]:
     """The orders that the data could tell from the candidate's, and how they change its PTM."""
     model, order = problem.model, USUAL_ORDER if best.order in SIMULTANEOUS else best.order
     present = [stage for stage in order if stage in model.stages[best.values != 0]]
@@ -107,7 +107,7 @@ def _with_likely(problem: Problem, chosen: Sequence[int]) -> tuple[int, ...]:
     return tuple(k for k, f in faults if k in chosen or f.nuisance or f.is_common or f.may_be_spam)
 
 
-def _explore(problem: Problem, start: Candidate) -> list[Candidate]:
+def _explore(problem: Problem, start: FittedModel) -> list[FittedModel]:
     """Candidates in every order that is worth a try."""
     found, tried = _search(problem, start), {start.order}
     while orders := [o for o, _ in _other_orders(problem, _best(found)) if o not in tried]:
@@ -127,18 +127,18 @@ class Explanation:
     """The `candidates` for a gate. If the best fits, `unexplained` is 0 and `widened` is 1."""
 
     problem: Problem
-    candidates: list[Candidate]
+    candidates: list[FittedModel]
     unexplained: float
     widened: float
-    unknown_width: str
+    unknown_variance: str
 
     @cached_property
-    def best(self) -> Candidate:
+    def best(self) -> FittedModel:
         return _best(self.candidates)
 
     @cached_property
-    def linear(self) -> Linearised:
-        return Linearised(self.problem, self.best)
+    def linear(self) -> LinearisedModel:
+        return LinearisedModel(self.problem, self.best)
 
     @cached_property
     def _slopes(self) -> Array:
@@ -151,11 +151,11 @@ class Explanation:
     def _with_common(self) -> Array:
         return self.linear.relaxed([fault.is_common for fault in self.problem.model.faults]).values
 
-    def with_spam(self, without: Sequence[int] = ()) -> Candidate:
+    def with_spam(self, without: Sequence[int] = ()) -> FittedModel:
         """The fit if SPAM explains all that it can, and these faults are absent."""
         return self.linear.relaxed([f.may_be_spam for f in self.problem.model.faults], without)
 
-    def rivals(self, claim: Claim) -> list[Candidate]:
+    def rivals(self, claim: Claim) -> list[FittedModel]:
         """The candidates that fit about as well as the best without making this claim."""
         fault = self.problem.model.faults[self.problem.members(claim)[0]]
         margin = MARGIN * (1 if fault.is_common or not fault.is_noise else 2)
@@ -192,8 +192,8 @@ class Explanation:
             gram = gram + np.diag(self.unexplained * self.problem.prior[chosen]) ** 2
             reach = self.unexplained * np.sqrt(own @ np.linalg.solve(gram, own))
             systematic = (systematic or 0) + float(reach)
-        if self.unknown_width:
-            return Measured(value, None, self.unknown_width, systematic=systematic)
+        if self.unknown_variance:
+            return Measured(value, None, self.unknown_variance, systematic=systematic)
         total = max(float(gradient @ response), 1e-30)
         move = 2 * response * np.sqrt(max(total - norm(response[gauge]) ** 2, 0)) / total
         spread = max(abs(function(clip(values + x)) - value) for x in (move, -move)) / 2
@@ -205,20 +205,20 @@ _STRONG = 0.1  # an infidelity from which on a search may end in a local minimum
 _COMPRESSIONS = 3
 
 
-def _first_guess(problem: Problem, starts: Sequence[Array]) -> Candidate:
-    model, found = problem.model, list[Candidate]()
+def _first_guess(problem: Problem, starts: Sequence[Array]) -> FittedModel:
+    model, found = problem.model, list[FittedModel]()
     axes = (model.stages == "rotation") & (np.count_nonzero(model.directions, axis=1) == 1)
     chosen = _with_likely(problem, np.flatnonzero(axes).tolist())
     for angles in starts:
         values = axes * (model.directions @ (angles - model.offset))
         for order in USUAL_ORDER, USUAL_ORDER[::-1]:
-            found.append(_best(_search(problem, Candidate(order, chosen, values))))
+            found.append(_best(_search(problem, FittedModel(order, chosen, values))))
             if model.fidelity(found[0].values, USUAL_ORDER) > 1 - _STRONG:
                 return found[0]
     return _best(_explore(problem, _best(found)))
 
 # %% ../../../nbs/diagnosis/models/explanation.ipynb #f8fa87a9
-def _overdispersion(problem: Problem, best: Candidate) -> float:
+def _overdispersion(problem: Problem, best: FittedModel) -> float:
     """χ² for each score if that is too large for chance, and else 1."""
     from scipy.special import chdtri
 
@@ -261,4 +261,4 @@ def explain(
         wider = Scores(problem.scores.values / excess**0.5, problem.scores.matrix / excess**0.5)
         found = _explore(problem := replace(problem, scores=wider), _best(found))
     unexplained = _unexplained(samples, model.ptm(_best(found).values, _best(found).order))
-    return Explanation(problem, found, unexplained, excess**0.5, samples.unknown_width)
+    return Explanation(problem, found, unexplained, excess**0.5, samples.unknown_variance)

@@ -44,12 +44,12 @@ def _whitener(covariance: Array) -> Array:
 # %% ../../../nbs/diagnosis/models/scores.ipynb #14b20b90
 def _cautious_probabilities(design: Design, ptm: Array, noise: float) -> Array:
     white = np.zeros_like(ptm)
-    white[0, 0] = ptm[0, 0] * min(max(noise, 0) + 1 / design.law.events, 1)
+    white[0, 0] = ptm[0, 0] * min(max(noise, 0) + 1 / design.noise_model.events, 1)
     own, least = (design.model.apply(to_vector(design.model, x)) for x in (ptm, white))
     raised = np.maximum(own, least)
     if not design.record.has_outcomes:
         return raised
-    most = 1 - design.lossy / (design.law.fewest_shots + 1)  # a shot can always be lost
+    most = 1 - design.lossy / (design.noise_model.fewest_shots + 1)  # a shot can always be lost
     totals = own.sum(axis=1, keepdims=True).clip(least.sum(axis=1, keepdims=True), most)
     return np.asarray(raised * totals / raised.sum(axis=1, keepdims=True))
 
@@ -71,13 +71,13 @@ class Experiment:
 
         if not (run := self.linear.reference):
             return np.eye(self.physical.shape[-1])
-        return np.asarray(sqrtm(to_ptm(run.solver.invert(run.law.frequencies))).real)
+        return np.asarray(sqrtm(to_ptm(run.solver.invert(run.noise_model.frequencies))).real)
 
     @cached_property
     def success(self) -> float:
         """The trace of the channel, on the scale of the frequencies."""
         design = self.linear.design
-        raw = total_trace(design.solver.invert(design.law.frequencies))
+        raw = total_trace(design.solver.invert(design.noise_model.frequencies))
         seen = self.root @ to_ptm(self.linear.stack) @ self.root
         return float(raw / seen[0, 0] * total_trace(self.linear.stack))
 
@@ -99,7 +99,7 @@ class Experiment:
         inverse = np.linalg.inv(root).T
         by_square = (inverse @ by_root + by_root @ inverse) / 4  # as S is close to the identity
         vectors = np.array([len(root) * to_vector(run.model, x) for x in by_square])
-        scatter, solve = self.linear.scatter(self.physical)[1], run.solver.solve
+        scatter, solve = self.linear.covariance_factor(self.physical)[1], run.solver.solve
         noises = (scatter @ (scatter.T @ run.model.apply(solve(x))) for x in vectors)
         return np.asarray(vectors @ np.array([solve(run.model.adjoint(x)) for x in noises]).T)
 
@@ -107,19 +107,21 @@ class Experiment:
 def compress(experiment: Experiment, ptm: Array, directions: Array, noise: float) -> Scores:
     """The scores along `directions` at a model's `ptm`. `noise` is its incoherent infidelity."""
     design, root, scale = experiment.linear.design, experiment.root, experiment.success
-    model, law = design.model, design.law
+    model, noise_model = design.model, design.noise_model
     directions = np.concatenate([directions, ptm[None]]) if design.lossy else directions
     vectors = np.array([to_vector(model, x) for x in root @ directions @ root])
     vectors = _whitener(vectors @ vectors.T) @ vectors
     shrink = np.outer(root.diagonal(), root.diagonal())
     probabilities = _cautious_probabilities(design, scale * shrink * ptm, noise)
-    weights = law.pearson(probabilities, model.possible)[0]
-    blend = replace(law, values=(law.values + law.expected(probabilities)) / 2)
-    scatter, values = blend.scatter(probabilities), np.empty(len(vectors))
+    weights = noise_model.pearson(probabilities, model.possible)[0]
+    blend = replace(
+        noise_model, values=(noise_model.values + noise_model.expected(probabilities)) / 2
+    )
+    scatter, values = blend.covariance_factor(probabilities), np.empty(len(vectors))
     gradients, spreads = np.empty((len(vectors), *ptm.shape)), np.empty_like(vectors)
     for k, vector in enumerate(vectors):
         weighted = weights @ model.apply(vector)
-        values[k] = inner(weighted, law.frequencies)
+        values[k] = inner(weighted, noise_model.frequencies)
         gradients[k] = scale * from_gradient(model, model.adjoint(weighted))
         spreads[k] = model.adjoint(weights @ (scatter @ (scatter.T @ weighted)))
     matrix, covariance = (

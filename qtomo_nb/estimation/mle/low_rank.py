@@ -17,7 +17,7 @@ import numpy as np
 from ..linear_inversion import LinearInversion
 from qtomo_nb.estimation.mle.full_rank import (
     THREADED_SIZE,
-    Point,
+    LikelihoodPoint,
     close_gap,
     fill_space,
     first_point,
@@ -41,13 +41,13 @@ class Mixture:
     A block of the factor uses its first `ranks` columns.
     """
 
-    problem: Point
+    problem: LikelihoodPoint
     factor: Array
     roots: Array
     ranks: Array
 
     @cached_property
-    def point(self) -> Point:
+    def point(self) -> LikelihoodPoint:
         space, (own, *white) = self.problem.constraint, self.roots
         return replace(
             self.problem,
@@ -96,9 +96,9 @@ class Mixture:
         point, space = self.point, self.problem.constraint
         white = np.eye(space.size) * space.trace / (point.model.blocks * space.size)
         change = point.model.probabilities(white - point.stack)
-        curvature = inner(change, point.law.curvature(point.probabilities) * change)
+        curvature = inner(change, point.noise_model.hessian_diagonal(point.probabilities) * change)
         diagonal = 2 * curvature * np.sum(self.roots[1:] ** 2) + np.abs(self._values)
-        diagonal += 1e-12 * point.law.events
+        diagonal += 1e-12 * point.noise_model.events
         of_factor = point.hessian().preconditioner(point.position)
 
         def precondition(gradient: Array) -> Array:
@@ -114,7 +114,7 @@ _LEAST_ROOT = 0.01  # a share that is zero would stay zero
 _JITTER = 1e-3  # of the factor's size, to leave a saddle that a symmetric start may lie on
 
 
-def _mix(problem: Point, columns: Array, white: Array, ranks: Array) -> Mixture:
+def _mix(problem: LikelihoodPoint, columns: Array, white: Array, ranks: Array) -> Mixture:
     """The mixture of the strongest `ranks` combinations of some columns, with `white` shares."""
     space, seen = problem.constraint, problem.model.blocks
     weights, basis = np.linalg.eigh(gram(dagger(columns)))
@@ -127,7 +127,7 @@ def _mix(problem: Point, columns: Array, white: Array, ranks: Array) -> Mixture:
     return Mixture(problem, columns, roots, ranks).at(columns, roots, ranks)
 
 
-def _from_stack(problem: Point, stack: Array, ranks: Array) -> Mixture:
+def _from_stack(problem: LikelihoodPoint, stack: Array, ranks: Array) -> Mixture:
     values, vectors = eigh_stack(fill_space(stack, problem.constraint))
     values, seen, most = values.clip(0, None), problem.model.blocks, ranks.max()
     white = values[:seen, :-most].sum(axis=1) / problem.constraint.trace
@@ -232,12 +232,12 @@ _SMALL_SIZE, _RANDOM_STARTS = 16, 3
 _LOOSE_GAP = 1e-4  # of the total count: near enough for a start
 
 
-def _starts(linear: LinearInversion, problem: Point) -> Iterator[Array]:
+def _starts(linear: LinearInversion, problem: LikelihoodPoint) -> Iterator[Array]:
     space = problem.constraint
     if not linear.design.missing:
         yield shrink(linear)
     if linear.design.missing or space.size <= _SMALL_SIZE:
-        tol = _LOOSE_GAP * problem.law.events
+        tol = _LOOSE_GAP * problem.noise_model.events
         yield close_gap(problem, tol, _MAX_STEPS, progress=False)[0].stack
     for seed in range(_RANDOM_STARTS if space.size <= _SMALL_SIZE else 0):
         yield problem.at(random_complex(space.shape, seed)).stack
@@ -257,7 +257,7 @@ def _first_ranks(linear: LinearInversion, space: Constraint, rank: int | str) ->
     least = 1 if linear.lossy else -(-space.d_in // (seen * outputs))
     if linear.reference:
         raise ValueError("rank= needs a likelihood, and reference= leaves none. Drop one of them.")
-    if rank == "auto" and linear.design.law.unknown_width:
+    if rank == "auto" and linear.design.noise_model.unknown_variance:
         raise ValueError(
             "rank='auto' weighs each Kraus operator against the noise, and these values do not "
             "say how noisy they are. Give rank= a number, or add a shots or a stderr column."
@@ -293,19 +293,19 @@ def maximise_low_rank(
     `start` is a physical stack to use in place of the usual starts, such as the fit whose data were
     resampled. Like `maximise_likelihood`, this leaves `linear.scaled` to the caller.
     """
-    model, law = linear.design.model, linear.design.law
+    model, noise_model = linear.design.model, linear.design.noise_model
     space = search_space(model, linear.constraint)
-    ranks, problem = _first_ranks(linear, space, rank), first_point(model, law, space, None)
+    ranks, problem = _first_ranks(linear, space, rank), first_point(model, noise_model, space, None)
     with (
         one_blas_thread(space.size < THREADED_SIZE),
         progress_bar("low-rank likelihood", progress) as bar,
     ):
-        search = _Search(law.events, space.size, bar)
+        search = _Search(noise_model.events, space.size, bar)
         stacks = _starts(linear, problem) if start is None else [start]
         maxima = (search.local_maximum(_from_stack(problem, stack, ranks)) for stack in stacks)
         best = reduce(lambda old, new: new if search.is_better(new, old) else old, maxima)
         best = search.improve(best, ranks if rank == "auto" else None)
-        best, converged = search.optimise(best, _FINE * law.events)
+        best, converged = search.optimise(best, _FINE * noise_model.events)
     if not converged:
         warn(
             "The low-rank likelihood was still rising when its search stopped. The estimate is "

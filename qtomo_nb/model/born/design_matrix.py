@@ -14,7 +14,7 @@ from typing import Literal
 import numpy as np
 
 from .kronecker import Coordinates, hermitian_basis, identity
-from .kronecker_rows import GridPlaces, Rows
+from .kronecker_rows import GridPlaces, KroneckerRows
 from ...projection.constraints import Constraint
 from ...support.linalg import Array
 
@@ -79,8 +79,8 @@ class Model:
         return self.layout.is_whole
 
     @cached_property
-    def _rows(self) -> Rows:
-        return Rows(self.layout, self.matrices)
+    def _rows(self) -> KroneckerRows:
+        return KroneckerRows(self.layout, self.matrices)
 
     def apply(self, vector: Array) -> Array:
         """A x."""
@@ -135,7 +135,7 @@ class Model:
         present += [np.asarray(matrix.any(axis=1, keepdims=True)) for matrix in self.matrices[1:]]
         if all(map(np.all, present)):
             return np.broadcast_to(True, self.layout.shape)
-        return Rows(self.layout, present).apply(np.ones(1, dtype=bool))
+        return KroneckerRows(self.layout, present).apply(np.ones(1, dtype=bool))
 
 # %% ../../../nbs/model/born/design_matrix.ipynb #8b593b0b
 def all_choices(*arrays: Array) -> Array:

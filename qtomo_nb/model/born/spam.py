@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['IDENTITY', 'TAKE_MARGINALS', 'BYTES_PER_CELL', 'Response', 'SPAMOperators', 'read_spam', 'build_model',
-           'require_room', 'subsystems_of', 'outcome_labels']
+           'require_model_memory', 'subsystems_of', 'outcome_labels']
 
 # %% ../../../nbs/model/born/spam.ipynb #7c912b8a
 from collections.abc import Sequence
@@ -120,7 +120,7 @@ def build_model(
     return Model(tuple(effects), tuple(states), choices, blocks)
 
 
-def require_room(alphabets: Sequence[Alphabet], blocks: int = 1) -> None:
+def require_model_memory(alphabets: Sequence[Alphabet], blocks: int = 1) -> None:
     """Raise `ValueError` if the model of these alphabets cannot fit in memory."""
     shapes = [alphabet.operators.shape for alphabet in alphabets]
     cells = blocks * prod(max(tokens * outcomes, d * d) for tokens, outcomes, d, _ in shapes)

@@ -91,21 +91,31 @@ def _averages(counts: Counts, model: Model, response: Response | None) -> Gaussi
         )
     values = np.where(is_identity[:, None], 1.0, values)
     exposure = np.where(is_identity[:, None], 1.0, scale)
-    return Gaussian(values, exposure, offsets, widths=widths, unknown_width=unknown)
+    return Gaussian(values, exposure, offsets, widths=widths, unknown_variance=unknown)
 
 
-def _as_gaussian(law: Poisson, stderr: Array | None, has_shots: bool, whole: bool) -> Gaussian:
-    """The noise model with the same means as `law`, for values that are not counts."""
+def _as_gaussian(
+    noise_model: Poisson, stderr: Array | None, has_shots: bool, whole: bool
+) -> Gaussian:
+    """The noise model with the same means as `noise_model`, for values that are not counts."""
     widths, unknown = _stated_widths(stderr), ""
     if widths is None and has_shots:
         warn(_MITIGATED)
-        widths = np.sqrt(np.maximum(law.values, 1))
+        widths = np.sqrt(np.maximum(noise_model.values, 1))
     elif widths is None:
-        widths, unknown = np.broadcast_to(law.unit, law.values.shape), _UNKNOWN_WIDTH
-    elif whole and np.allclose(law.rate, law.rate[0], rtol=_LEAST_COMPLEMENT):
-        widths = widths / np.sqrt(np.maximum(1 - law.frequencies, _LEAST_COMPLEMENT))
+        widths, unknown = (
+            np.broadcast_to(noise_model.normalisation, noise_model.values.shape),
+            _UNKNOWN_WIDTH,
+        )
+    elif whole and np.allclose(noise_model.rate, noise_model.rate[0], rtol=_LEAST_COMPLEMENT):
+        widths = widths / np.sqrt(np.maximum(1 - noise_model.frequencies, _LEAST_COMPLEMENT))
     return Gaussian(
-        law.values, law.exposure, law.background, law.rates, widths=widths, unknown_width=unknown
+        noise_model.values,
+        noise_model.exposure,
+        noise_model.background,
+        noise_model.rates,
+        widths=widths,
+        unknown_variance=unknown,
     )
 
 # %% ../../../nbs/model/design/choose_noise.ipynb #26686e1f
@@ -147,26 +157,32 @@ def choose_noise(
     unknown = NO_SHOT_NOISE * (counts.intensities or not counted)
 
     if incident is not None:
-        law = Poisson(values, _exposure(time, counts.listings, incident))
+        noise_model = Poisson(values, _exposure(time, counts.listings, incident))
     elif model.fixed == "nothing":
         trials = np.full((rows, 1), counts.scale.total) if shots is None else shots
         if not is_gaussian and background is None:
             # Rounding can leave stored probabilities a little over their total.
             trials = np.maximum(trials, values.sum(axis=1, keepdims=True))
-            return Multinomial(values, trials, unknown_width=unknown)
-        law = Poisson(values, trials)
+            return Multinomial(values, trials, unknown_variance=unknown)
+        noise_model = Poisson(values, trials)
     elif whole and not lossy:
         if not is_gaussian:
-            return Multinomial(values, unknown_width=unknown)
-        law = Poisson(values, np.ones((1, 1)), rates=Rates(np.arange(rows), np.ones((1, 1))))
+            return Multinomial(values, unknown_variance=unknown)
+        noise_model = Poisson(
+            values, np.ones((1, 1)), rates=Rates(np.arange(rows), np.ones((1, 1)))
+        )
     else:
         shared = Rates(np.zeros(rows, dtype=int), _trace_scores(solver)) if lossy else None
         exposure = next(a for a in (time, shots, np.ones((1, 1))) if a is not None)
-        law = Poisson(values, exposure, rates=shared or _rates_by_preparation(counts, model))
-    law = replace(law, background=0.0 if background is None else background, unknown_width=unknown)
+        noise_model = Poisson(
+            values, exposure, rates=shared or _rates_by_preparation(counts, model)
+        )
+    noise_model = replace(
+        noise_model, background=0.0 if background is None else background, unknown_variance=unknown
+    )
     if is_gaussian:
-        return _as_gaussian(law, stderr, shots is not None, whole and not lossy)
-    return law
+        return _as_gaussian(noise_model, stderr, shots is not None, whole and not lossy)
+    return noise_model
 
 
 def _add_up(values: Array, shots: Array) -> bool:

@@ -22,7 +22,7 @@ from qtomo_nb.model.born.spam import (
     build_model,
     outcome_labels,
     read_spam,
-    require_room,
+    require_model_memory,
     subsystems_of,
 )
 from qtomo_nb.model.design.arrange import (
@@ -30,7 +30,7 @@ from qtomo_nb.model.design.arrange import (
     detector_outcomes,
     drop_settings,
     merge_equal,
-    outcome_columns,
+    outcome_places,
     spread_outcomes,
 )
 from .choose_noise import choose_noise, needs_rates
@@ -75,7 +75,7 @@ class Design:
     """
 
     counts: Counts
-    law: NoiseModel
+    noise_model: NoiseModel
     solver: LeastSquares
     missing: int
     ideal: Model
@@ -110,16 +110,16 @@ def _arrange(
 ) -> tuple[Counts, Model]:
     measured, prepared = measuring.alphabets, preparing.alphabets
     blocks = rows_per_setting(counts) if measured else len(counts.outcomes)
-    require_room(measured + prepared, blocks)
+    require_model_memory(measured + prepared, blocks)
     counts, choices = merge_equal(counts, np.hstack([measuring.choices, preparing.choices]))
     if not measured:
         outcomes = detector_outcomes(counts, subsystems_of([a.operators for a in prepared]))
-        require_room(prepared, blocks := len(outcomes))
+        require_model_memory(prepared, blocks := len(outcomes))
     elif Record.of(counts).has_outcomes:
         outcomes = outcome_labels(measured)
     else:
         outcomes = counts.outcomes
-    columns = outcome_columns(counts, outcomes, len(measured) == 1, lossy)
+    columns = outcome_places(counts, outcomes, len(measured) == 1, lossy)
     model = build_model(measured, prepared, choices, blocks)
     return spread_outcomes(counts, outcomes, columns), model
 
@@ -167,6 +167,6 @@ def read_design(
     if missing.parameters and not allow_incomplete:
         raise ValueError(refusal(measuring, preparing, asked, missing))
     solver = LeastSquares(model, complete=not missing.parameters)
-    law = choose_noise(counts, solver, incident, measuring.response)
-    check_totals(counts, model, law)
-    return Design(counts, law, solver, missing.parameters, ideal, source)
+    noise_model = choose_noise(counts, solver, incident, measuring.response)
+    check_totals(counts, model, noise_model)
+    return Design(counts, noise_model, solver, missing.parameters, ideal, source)

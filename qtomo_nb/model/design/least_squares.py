@@ -14,7 +14,7 @@ import numpy as np
 
 from ..born.design_matrix import Model
 from ..born.kronecker import Kronecker, map_factors
-from ..born.kronecker_rows import Rows
+from ..born.kronecker_rows import KroneckerRows
 from ..noise.noise_model import DiagonalPlusRankOne
 from ...support.linalg import Array, conjugate_gradients, norm
 from ...support.warnings_and_limits import ConvergenceWarning, warn
@@ -53,9 +53,9 @@ class LeastSquares:
         return map_factors(lambda m: np.linalg.pinv(m, RANK_TOLERANCE), self.model.matrices)
 
     @cached_property
-    def _inverse(self) -> Rows:
+    def _inverse(self) -> KroneckerRows:
         """The transpose of a product design's A⁺."""
-        return Rows(self.model.layout, [inverse.T for inverse in self._inverses])
+        return KroneckerRows(self.model.layout, [inverse.T for inverse in self._inverses])
 
     @cached_property
     def _preconditioner(self) -> Kronecker:

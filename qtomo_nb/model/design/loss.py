@@ -104,13 +104,13 @@ def _group_means(values: Array, groups: Array) -> Array:
     return means
 
 
-def _totals_by_preparation(counts: Counts, law: NoiseModel) -> Array | None:
+def _totals_by_preparation(counts: Counts, noise_model: NoiseModel) -> Array | None:
     """Each setting's relative brightness, if that is down to its preparation."""
     from scipy.special import fdtrc
 
     rows = slice(None, None, rows_per_setting(counts))
     prepared, measured = (np.unique(c, return_inverse=True)[1] for c in counts.settings[rows].T)
-    totals = law.values.sum(axis=1)
+    totals = noise_model.values.sum(axis=1)
     watched = counts.listings if counts.time is None else counts.time[:, 0]
     rates = totals if watched is None else totals / watched[rows]
     rates = rates / _group_means(rates, measured)
@@ -119,23 +119,28 @@ def _totals_by_preparation(counts: Counts, law: NoiseModel) -> Array | None:
         return None
     between = np.sum((means - rates.mean()) ** 2) / (kinds - 1)
     within = max(np.sum((rates - means) ** 2) / (len(rates) - kinds), 1e-30)
-    shot_noise = 0 if law.unknown_width else np.mean(rates**2 / totals)
+    shot_noise = 0 if noise_model.unknown_variance else np.mean(rates**2 / totals)
     explained = within < max(_MOSTLY_EXPLAINED * rates.var(), _ABOUT_SHOT_NOISE * shot_noise)
     chance = fdtrc(kinds - 1, len(rates) - kinds, between / within)
     return means if explained and chance < _FALSE_ALARMS else None
 
 # %% ../../../nbs/model/design/loss.ipynb #de98e036
-def _rates_by_preparation(law: RateModel) -> Array | None:
+def _rates_by_preparation(noise_model: RateModel) -> Array | None:
     """The fitted rates, if they differ by more than their noise."""
     from scipy.special import chdtrc
 
-    assert law.rates is not None
-    noise = law.observed_variances() * (law.rates.weights / law.exposure) ** 2
-    first = np.unique(law.rates.groups, return_index=True)[1]
-    rates, variances = law.rate[first, 0], group_sums(noise, law.rates.groups)[first, 0]
+    assert noise_model.rates is not None
+    noise = (
+        noise_model.observed_variances() * (noise_model.rates.weights / noise_model.exposure) ** 2
+    )
+    first = np.unique(noise_model.rates.groups, return_index=True)[1]
+    rates, variances = (
+        noise_model.rate[first, 0],
+        group_sums(noise, noise_model.rates.groups)[first, 0],
+    )
     misfit = np.sum((rates - np.average(rates, weights=1 / variances)) ** 2 / variances)
-    differ = law.unknown_width or chdtrc(len(rates) - 1, misfit) < _FALSE_ALARMS
-    return law.rate[:, 0] if differ else None
+    differ = noise_model.unknown_variance or chdtrc(len(rates) - 1, misfit) < _FALSE_ALARMS
+    return noise_model.rate[:, 0] if differ else None
 
 
 def _check_stated_totals(counts: Counts, stated: Array | float, slack: float) -> None:
@@ -150,7 +155,7 @@ def _check_stated_totals(counts: Counts, stated: Array | float, slack: float) ->
         )
 
 # %% ../../../nbs/model/design/loss.ipynb #44230cb0
-def check_totals(counts: Counts, model: Model, law: NoiseModel) -> None:
+def check_totals(counts: Counts, model: Model, noise_model: NoiseModel) -> None:
     """Warn if counts that are fitted as lossless show signs of loss."""
     record = Record.of(counts)
     if model.fixed != "marginal" or not record.adds_up:
@@ -163,10 +168,10 @@ def check_totals(counts: Counts, model: Model, law: NoiseModel) -> None:
             return _check_stated_totals(counts, counts.scale.total, _ROUNDED_SUM)
     if not (model.effects and model.states):
         return
-    if isinstance(law, RateModel) and law.tied < len(law.values):
-        brightness = _rates_by_preparation(law)
+    if isinstance(noise_model, RateModel) and noise_model.constrained_dof < len(noise_model.values):
+        brightness = _rates_by_preparation(noise_model)
     else:
-        brightness = _totals_by_preparation(counts, law)
+        brightness = _totals_by_preparation(counts, noise_model)
     if brightness is not None and brightness.min() < (1 - _NOTABLE_SPREAD) * brightness.max():
         rows = counts.settings[:: rows_per_setting(counts), 0]
         names = (counts.preparations or ()).__getitem__

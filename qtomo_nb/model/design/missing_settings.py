@@ -13,7 +13,7 @@ import numpy as np
 
 from ..born.design_matrix import Model
 from ..born.operators import Alphabet, dimension, join_tokens
-from ..born.spam import SPAMOperators, build_model, require_room
+from ..born.spam import SPAMOperators, build_model, require_model_memory
 from .completeness import Missing, helpful_settings, rank
 
 # %% ../../../nbs/model/design/missing_settings.ipynb #1c9f1664
@@ -35,7 +35,7 @@ def _widened(side: SPAMOperators) -> list[Alphabet]:
 def _suggest(measuring: SPAMOperators, preparing: SPAMOperators, model: Model) -> list[str]:
     measured, prepared = _widened(measuring), _widened(preparing)
     try:
-        require_room(measured + prepared, model.blocks)
+        require_model_memory(measured + prepared, model.blocks)
     except ValueError:  # advice is not worth running out of memory for
         return []
     wider = replace(build_model(measured, prepared, model.choices, model.blocks), fixed=model.fixed)

@@ -24,8 +24,8 @@ class Gaussian(RateModel):
     widths: Array = field(kw_only=True)
 
     @property
-    def tied(self) -> int:
-        return super().tied + int(np.sum(self.widths == 0))
+    def constrained_dof(self) -> int:
+        return super().constrained_dof + int(np.sum(self.widths == 0))
 
     @cached_property
     def _precision(self) -> DiagonalPlusRankOne:
@@ -45,13 +45,13 @@ class Gaussian(RateModel):
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(self.widths > 0, super().residuals(probabilities), 0)
 
-    def gain(self, new: Array, old: Array) -> float:
-        return inner(new - old, self.slope((new + old) / 2))
+    def log_likelihood_ratio(self, new: Array, old: Array) -> float:
+        return inner(new - old, self.gradient((new + old) / 2))
 
-    def slope(self, probabilities: Array) -> Array:
+    def gradient(self, probabilities: Array) -> Array:
         return self._precision @ (self.frequencies - probabilities)
 
-    def curvature(self, probabilities: Array) -> Array:
+    def hessian_diagonal(self, probabilities: Array) -> Array:
         return self._precision.diagonal
 
     def draw(self, probabilities: Array, rng: np.random.Generator) -> Self:

@@ -57,26 +57,26 @@ def count_variance(expected: Array) -> Array:
 class NoiseModel(ABC):
     """Recorded values, one row per setting, and how they scatter.
 
-    `unknown_width` says why the size of the noise is not known, and is empty if it is.
+    `unknown_variance` says why the size of the noise is not known, and is empty if it is.
     """
 
     values: Array
-    unknown_width: str = field(default="", kw_only=True)
+    unknown_variance: str = field(default="", kw_only=True)
 
     @property
     @abstractmethod
-    def unit(self) -> Array:
+    def normalisation(self) -> Array:
         """What a probability of 1 adds to a value."""
 
     @cached_property
     def frequencies(self) -> Array:
         """The plain estimate of each probability."""
-        frequencies: Array = self.values / self.unit
+        frequencies: Array = self.values / self.normalisation
         return frequencies
 
     @property
     @abstractmethod
-    def tied(self) -> int:
+    def constrained_dof(self) -> int:
         """How many frequencies follow from the others, or are known without data."""
 
     @property
@@ -94,17 +94,19 @@ class NoiseModel(ABC):
 
     def residuals(self, probabilities: Array) -> Array:
         """Values less their means: in standard deviations if those are known, or as frequencies."""
-        scale = self.unit if self.unknown_width else np.sqrt(self.variances(probabilities))
+        scale = (
+            self.normalisation if self.unknown_variance else np.sqrt(self.variances(probabilities))
+        )
         residuals: Array = (self.values - self.expected(probabilities)) / scale
         return residuals
 
     @abstractmethod
-    def scatter(self, probabilities: Array) -> DiagonalPlusRankOne:
+    def covariance_factor(self, probabilities: Array) -> DiagonalPlusRankOne:
         """R, as the data show it. A fit's `probabilities` help where the data are too few."""
 
     def stderr(self, scores: Array, probabilities: Array) -> float:
         """The standard error of the sum of scores times frequencies."""
-        return norm(self.scatter(probabilities).T @ scores)
+        return norm(self.covariance_factor(probabilities).T @ scores)
 
     def one_event(self) -> DiagonalPlusRankOne:
         """By column, how one more event in that cell moves the frequencies, if any is counted."""
@@ -117,16 +119,16 @@ class NoiseModel(ABC):
         """The weights that make a χ² of residual frequencies, and the R that they assume."""
 
     @abstractmethod
-    def gain(self, new: Array, old: Array) -> float:
+    def log_likelihood_ratio(self, new: Array, old: Array) -> float:
         """The log-likelihood of the probabilities `new`, less that of `old`."""
 
     @abstractmethod
-    def slope(self, probabilities: Array) -> Array:
+    def gradient(self, probabilities: Array) -> Array:
         """The derivative of the log-likelihood by each probability."""
 
-    def curvature(self, probabilities: Array) -> Array:
+    def hessian_diagonal(self, probabilities: Array) -> Array:
         """Roughly how fast each slope falls as its own probability rises. This one suits counts."""
-        relative = self.unit / self.expected(floored(probabilities))
+        relative = self.normalisation / self.expected(floored(probabilities))
         curvature: Array = self.values * relative**2
         return curvature
 
@@ -173,20 +175,20 @@ class Multinomial(NoiseModel):
     shots: Array | None = None
 
     @cached_property
-    def unit(self) -> Array:
+    def normalisation(self) -> Array:
         return self.values.sum(axis=1, keepdims=True) if self.shots is None else self.shots
 
     @property
-    def tied(self) -> int:
+    def constrained_dof(self) -> int:
         return len(self.values) if self.shots is None else 0
 
     @property
     def events(self) -> float:
-        return float(self.unit.sum())
+        return float(self.normalisation.sum())
 
     @property
     def fewest_shots(self) -> float:
-        return float(self.unit.min())
+        return float(self.normalisation.min())
 
     def _with_lost(self, cells: Array, total: Array | float = 1.0) -> Array:
         """The cells, and after them a column for the lost shots if there can be any."""
@@ -200,21 +202,21 @@ class Multinomial(NoiseModel):
 
     @cached_property
     def _counts(self) -> Array:
-        return self._with_lost(self.values, self.unit)
+        return self._with_lost(self.values, self.normalisation)
 
     def expected(self, probabilities: Array) -> Array:
-        expected: Array = probabilities.clip(0, None) * self.unit
+        expected: Array = probabilities.clip(0, None) * self.normalisation
         return expected
 
-    def scatter(self, probabilities: Array) -> DiagonalPlusRankOne:
-        shots = self.unit
+    def covariance_factor(self, probabilities: Array) -> DiagonalPlusRankOne:
+        shots = self.normalisation
         variances = self._with_lost(np.broadcast_to(probabilities, self.values.shape).clip(0, None))
         variances += self._counts  # in place, since at six qubits a table takes 1.5 GB
         variances /= (shots + 1) * shots * (1 - shots / (shots + 1) ** 2)
         return _root(*self._split(variances))
 
     def one_event(self) -> DiagonalPlusRankOne:
-        step = np.ones(self.values.shape) / self.unit
+        step = np.ones(self.values.shape) / self.normalisation
         return (
             DiagonalPlusRankOne(step, -self.frequencies, step)
             if self.shots is None
@@ -222,9 +224,11 @@ class Multinomial(NoiseModel):
         )
 
     def stderr(self, scores: Array, probabilities: Array) -> float:
-        shots = self.unit[:, 0]
+        shots = self.normalisation[:, 0]
         scores = np.pad(scores, [(0, 0), (0, self.shots is not None)])  # a lost shot scores 0
-        variances = _score_variance(scores, self._counts / self.unit) / np.maximum(shots - 1, 1)
+        variances = _score_variance(scores, self._counts / self.normalisation) / np.maximum(
+            shots - 1, 1
+        )
         if (single := shots == 1).any():  # one shot has no sample variance: borrow the fit's
             variances[single] = _score_variance(scores, self._with_lost(probabilities))[single]
         return float(max(np.sqrt(variances.sum()), np.max(np.ptp(scores, axis=1) / shots)))
@@ -232,20 +236,20 @@ class Multinomial(NoiseModel):
     def pearson(
         self, probabilities: Array, possible: Array
     ) -> tuple[DiagonalPlusRankOne, DiagonalPlusRankOne]:
-        expected = self.unit * self._with_lost(probabilities)
-        weights = self.unit**2 / count_variance(expected)
+        expected = self.normalisation * self._with_lost(probabilities)
+        weights = self.normalisation**2 / count_variance(expected)
         cells, lost = self._split(weights)
         assumed, assumed_lost = self._split(1 / weights)
         return DiagonalPlusRankOne(cells, lost, 1.0), _root(possible * assumed, assumed_lost)
 
-    def gain(self, new: Array, old: Array) -> float:
+    def log_likelihood_ratio(self, new: Array, old: Array) -> float:
         new, old = floored(self._with_lost(new)), floored(self._with_lost(old))
         # This is zero in exact arithmetic. It cancels the rounding in the normalisation.
-        drift = float(np.sum(self.unit.T @ (table := new - old)))
+        drift = float(np.sum(self.normalisation.T @ (table := new - old)))
         np.divide(new, old, out=table)  # a fresh table would cost more than its logarithms
         return inner(self._counts, np.log(table, out=table)) - drift
 
-    def slope(self, probabilities: Array) -> Array:
+    def gradient(self, probabilities: Array) -> Array:
         cells, lost = self._split(self._counts / floored(self._with_lost(probabilities)))
         return cells if self.shots is None else cells - lost
 
@@ -255,10 +259,12 @@ class Multinomial(NoiseModel):
         return self._run(chances, rng)
 
     def resample(self, rng: np.random.Generator) -> Self:
-        return self._run(self._counts / self.unit, rng)
+        return self._run(self._counts / self.normalisation, rng)
 
     def _run(self, chances: Array, rng: np.random.Generator) -> Self:
-        if self.unit.max() >= 2**63:
-            raise ValueError(f"A setting has {self.unit.max():.3g} counts, too many to resample.")
-        counts = rng.multinomial(np.rint(self.unit[:, 0]).astype(int), chances)
+        if self.normalisation.max() >= 2**63:
+            raise ValueError(
+                f"A setting has {self.normalisation.max():.3g} counts, too many to resample."
+            )
+        counts = rng.multinomial(np.rint(self.normalisation[:, 0]).astype(int), chances)
         return replace(self, values=self._split(counts.astype(float))[0])

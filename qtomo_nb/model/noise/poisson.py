@@ -47,17 +47,17 @@ class Poisson(RateModel):
         return self.values
 
     def one_event(self) -> DiagonalPlusRankOne:
-        return self._through_rates(np.ones(self.values.shape) / self.unit)
+        return self._through_rates(np.ones(self.values.shape) / self.normalisation)
 
     def stderr(self, scores: Array, probabilities: Array) -> float:
         one_click = np.abs(self.one_event().T @ scores).max()
         return max(super().stderr(scores, probabilities), float(one_click))
 
-    def gain(self, new: Array, old: Array) -> float:
+    def log_likelihood_ratio(self, new: Array, old: Array) -> float:
         new, old = self.expected(new), self.expected(old)
         return float(np.sum(self.values * np.log(new / old) - (new - old)))
 
-    def slope(self, probabilities: Array) -> Array:
+    def gradient(self, probabilities: Array) -> Array:
         surplus = self.values / self.expected(probabilities) - 1
         slope: Array = self._best_rate(probabilities) * self.exposure * surplus
         return slope
@@ -65,13 +65,13 @@ class Poisson(RateModel):
     def gap_factor(self, probabilities: Array) -> float | None:
         if self.rates is None:
             return 1.0
-        if self.tied > 1:
+        if self.constrained_dof > 1:
             return None
         largest = np.max(self.rates.weights / self.exposure) * self.events
         return float(largest / self._best_rate(probabilities)[0, 0])
 
     def draw(self, probabilities: Array, rng: np.random.Generator) -> Self:
-        return self._run(self.unit * probabilities.clip(0, None) + self.background, rng)
+        return self._run(self.normalisation * probabilities.clip(0, None) + self.background, rng)
 
     def resample(self, rng: np.random.Generator) -> Self:
         return self._run(self.values, rng)

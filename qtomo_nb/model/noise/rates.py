@@ -47,29 +47,29 @@ class RateModel(NoiseModel):
         return rate
 
     @cached_property
-    def unit(self) -> Array:
+    def normalisation(self) -> Array:
         unit: Array = self.rate * self.exposure
         return unit
 
     @cached_property
     def frequencies(self) -> Array:
-        frequencies: Array = (self.values - self.background) / self.unit
+        frequencies: Array = (self.values - self.background) / self.normalisation
         return frequencies
 
     @property
-    def tied(self) -> int:
+    def constrained_dof(self) -> int:
         return 0 if self.rates is None else int(self.rates.groups.max()) + 1
 
     def expected(self, probabilities: Array) -> Array:
-        expected: Array = self.unit * probabilities + self.background
+        expected: Array = self.normalisation * probabilities + self.background
         return expected
 
     @abstractmethod
     def observed_variances(self) -> Array:
         """The variance of each value, as the data show it."""
 
-    def scatter(self, probabilities: Array) -> DiagonalPlusRankOne:
-        return self._through_rates(np.sqrt(self.observed_variances()) / self.unit)
+    def covariance_factor(self, probabilities: Array) -> DiagonalPlusRankOne:
+        return self._through_rates(np.sqrt(self.observed_variances()) / self.normalisation)
 
     def _through_rates(self, direct: Array) -> DiagonalPlusRankOne:
         """From independent errors of size `direct` to those of the frequencies."""
@@ -82,7 +82,7 @@ class RateModel(NoiseModel):
     def _weights(self, probabilities: Array) -> DiagonalPlusRankOne:
         variances = self.variances(probabilities)
         # A value with no variance is one that the constraint fixes, so it tests nothing.
-        weights = self.unit**2 / np.where(variances > 0, variances, np.inf)
+        weights = self.normalisation**2 / np.where(variances > 0, variances, np.inf)
         if self.rates is None:
             return DiagonalPlusRankOne(weights)
         along, groups = weights * probabilities, self.rates.groups
@@ -93,5 +93,5 @@ class RateModel(NoiseModel):
     def pearson(
         self, probabilities: Array, possible: Array
     ) -> tuple[DiagonalPlusRankOne, DiagonalPlusRankOne]:
-        assumed = possible * np.sqrt(self.variances(probabilities)) / self.unit
+        assumed = possible * np.sqrt(self.variances(probabilities)) / self.normalisation
         return self._weights(probabilities), DiagonalPlusRankOne(assumed)

@@ -122,7 +122,7 @@ def plot_residuals(fit: Fit[Any], *, ax: Any = None) -> Any:
         raise ValueError(f"Residuals need a Fit, not a {type(fit).__name__}.")
     residuals = fit.residuals()
     settings = np.indices(residuals.shape)[0] // fit._estimator.linear.design.branches
-    is_scaled = not fit._estimator.linear.design.law.unknown_width
+    is_scaled = not fit._estimator.linear.design.noise_model.unknown_variance
     ax = axes_or_new(ax, _SIZE)
     if is_scaled:
         ax.axhspan(-3, 3, color="0.9", linewidth=0)

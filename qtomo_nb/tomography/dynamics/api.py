@@ -34,14 +34,16 @@ from qtomo_nb.support.warnings_and_limits import (
 )
 from .error_bars import Analysis
 from .fit import DynamicsFit, LindbladFit, RepeatedGateFit
-from .prepare import Table, read_sweep, require_complete
+from .prepare import SweepTable, read_sweep, require_complete
 
 # %% ../../../nbs/tomography/dynamics/api.ipynb #011fa627
 Result = TypeVar("Result", bound=DynamicsFit)
 _UNPHYSICAL = 4  # times the number of parameters, in χ²: noise alone costs less than 1
 
 
-def _run(table: Table, guess: Guess, build: Callable[..., Result], progress: bool | None) -> Result:
+def _run(
+    table: SweepTable, guess: Guess, build: Callable[..., Result], progress: bool | None
+) -> Result:
     """Fit from a first guess. `build` takes the Choi matrix, and the other fields by name."""
     sweep = table.sweep
     with (

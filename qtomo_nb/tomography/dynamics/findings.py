@@ -15,7 +15,7 @@ from ...data.parts import DEPTH
 from ...diagnosis.error_budget import name_axis
 from ...diagnosis.findings import Finding, Kind, quote
 from .error_bars import Analysis
-from .prepare import Table
+from .prepare import SweepTable
 from ...uncertainty.measured import Measured
 
 # %% ../../../nbs/tomography/dynamics/findings.ipynb #2d947358
@@ -23,7 +23,7 @@ _LISTED = 6
 _FAR_FROM_IDEAL = 0.5  # a SPAM error that no working device has
 
 
-def _misfit(analysis: Analysis, table: Table) -> Finding:
+def _misfit(analysis: Analysis, table: SweepTable) -> Finding:
     test, faulty, unit = analysis.test, table.steps[analysis.faulty], f" {table.unit}".rstrip()
     listed = ", ".join(f"{step:g}" for step in faulty[:_LISTED]) + unit
     listed += f" and {len(faulty) - _LISTED} more" * (len(faulty) > _LISTED)
@@ -40,7 +40,7 @@ def _misfit(analysis: Analysis, table: Table) -> Finding:
     return Finding("drift", f"{table.column}s", test.misfit or 0.0, None, 0.0, text)
 
 
-def _ambiguity(analysis: Analysis, table: Table) -> Finding:
+def _ambiguity(analysis: Analysis, table: SweepTable) -> Finding:
     shift = analysis.rivals[0].size / table.scale
     per = "gate" if table.column == DEPTH else table.unit or "unit of time"
     gaps = np.diff(np.union1d(table.steps, 0))
@@ -57,7 +57,7 @@ def _ambiguity(analysis: Analysis, table: Table) -> Finding:
     return Finding("setting", "ambiguous phase", shift, None, 0.0, text)
 
 
-def data_findings(analysis: Analysis, table: Table) -> Iterator[Finding]:
+def data_findings(analysis: Analysis, table: SweepTable) -> Iterator[Finding]:
     if analysis.failed:
         yield _misfit(analysis, table)
     if analysis.rivals:
@@ -75,7 +75,9 @@ _CLEAR = 3  # error bars
 _LEAST_DECAY, _MOST_DECAY, _LEAST_TURN = 0.005, 0.25, 0.1  # by the last step
 
 
-def no_growth(table: Table, decay: Measured, angles: Mapping[str, Measured]) -> Iterator[Finding]:
+def no_growth(
+    table: SweepTable, decay: Measured, angles: Mapping[str, Measured]
+) -> Iterator[Finding]:
     def grows(rate: Measured, least: float) -> bool:
         return bool(abs(rate.value) > max(_CLEAR * (rate.stderr or 0), least / table.steps[-1]))
 

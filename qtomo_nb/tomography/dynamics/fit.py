@@ -27,7 +27,7 @@ from ...support.linalg import Array, inner
 from ...support.warnings_and_limits import warn
 from . import findings
 from .error_bars import Analysis
-from .prepare import Table
+from .prepare import SweepTable
 from .statistics import Target, decay_rates, named_axes, terms
 from ..saving.recipe import save_fit
 from ...uncertainty.goodness_of_fit import GoodnessOfFit
@@ -48,8 +48,8 @@ class DynamicsFit(ABC):
     column: ClassVar[str]
 
     @cached_property
-    def _table(self) -> Table:
-        return Table(self.counts, self.column, self.states, self.effects)
+    def _table(self) -> SweepTable:
+        return SweepTable(self.counts, self.column, self.states, self.effects)
 
     @cached_property
     def _analysis(self) -> Analysis:
@@ -178,8 +178,8 @@ class RepeatedGateFit(DynamicsFit):
     column: ClassVar[str] = DEPTH
 
     @cached_property
-    def _table(self) -> Table:
-        return Table(self.counts, DEPTH, self.states, self.effects, self._target.transfer)
+    def _table(self) -> SweepTable:
+        return SweepTable(self.counts, DEPTH, self.states, self.effects, self._target.transfer)
 
     @cached_property
     def _target(self) -> Target:

@@ -28,7 +28,9 @@ from ...uncertainty.noisy_estimate import from_linear
 
 # %% ../../../nbs/tomography/series/compare.ipynb #7cb05855
 def _precisions(linears: Sequence[LinearInversion], stacks: Sequence[Array]) -> list[float]:
-    spreads = [own.scatter(stack)[0].diagonal for own, stack in zip(linears, stacks, strict=True)]
+    spreads = [
+        own.covariance_factor(stack)[0].diagonal for own, stack in zip(linears, stacks, strict=True)
+    ]
     return [(spread.size / max(norm(spread), 1e-100)) ** 2 for spread in spreads]
 
 
@@ -39,9 +41,9 @@ def _pooled(linears: Sequence[LinearInversion], stacks: Sequence[Array]) -> Arra
 
 def _if_unchanged(linear: LinearInversion, pooled: Array) -> LinearInversion:
     """The same experiment, with the values that it would have on average from `pooled`."""
-    law = linear.design.law
-    expected = replace(law, values=law.expected(linear.probabilities(pooled)))
-    return replace(linear, design=replace(linear.design, law=expected))
+    noise_model = linear.design.noise_model
+    expected = replace(noise_model, values=noise_model.expected(linear.probabilities(pooled)))
+    return replace(linear, design=replace(linear.design, noise_model=expected))
 
 # %% ../../../nbs/tomography/series/compare.ipynb #d2ae6e37
 _DRAWS = 256
@@ -49,10 +51,10 @@ _DRAWS = 256
 
 def _sources(first: LinearInversion, second: LinearInversion) -> list[Array]:
     """For each fit, the numbers of its sources of noise."""
-    sizes = [run.law.values.size for run in first.runs + second.runs]
+    sizes = [run.noise_model.values.size for run in first.runs + second.runs]
     blocks = np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1])
     for k, (own, other) in enumerate(zip(first.runs, second.runs, strict=False)):
-        if k and np.array_equal(own.law.values, other.law.values):
+        if k and np.array_equal(own.noise_model.values, other.noise_model.values):
             blocks[len(first.runs) + k] = blocks[k]
     return [np.concatenate(blocks[: len(first.runs)]), np.concatenate(blocks[len(first.runs) :])]
 
@@ -316,7 +318,7 @@ def compare(a: Any, b: Any, *, level: float = REJECTION_LEVEL) -> Comparison:
     tail_probability(level)
     notes = _check_pair(a, b)
     linears = [fit._estimator.linear for fit in (a, b) if hasattr(fit, "fitted_by")]
-    if why := next((linear.unknown_width for linear in linears if linear.unknown_width), ""):
+    if why := next((linear.unknown_variance for linear in linears if linear.unknown_variance), ""):
         warn(f"No comparison. {why}")
         return Comparison(None, notes=[why])
     has_whole = bool(linears) and a.counts.mean_photons is None  # smoothing biases a counter

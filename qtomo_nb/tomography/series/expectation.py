@@ -31,7 +31,7 @@ from ...model.noise.gaussian import average_widths
 from ...model.noise.noise_model import NO_SHOT_NOISE
 from ...support.linalg import Array
 from ...support.warnings_and_limits import warn
-from ..calibration import detectors_by_qubit, read_readout
+from ..calibration import detectors_by_qubit, readout_detectors
 from ..prepare import varying_sequences
 from ..saving.recipe import read_calibrations
 from ...uncertainty.measured import Margins, Measured
@@ -178,7 +178,12 @@ def _calibration_error(detectors: Sequence[_Detector], sources: Sequence[Any], r
             stack = detector.gradient[np.argsort(source.order), :, None] * np.eye(len(source.order))
             gradients[source.run] = gradients.get(source.run, 0) + stack
     own = [(runs[number], gradient) for number, gradient in gradients.items()]
-    return hypot(*(run.law.stderr(run.solver.scores(g), run.law.frequencies) for run, g in own))
+    return hypot(
+        *(
+            run.noise_model.stderr(run.solver.scores(g), run.noise_model.frequencies)
+            for run, g in own
+        )
+    )
 
 # %% ../../../nbs/tomography/series/expectation.ipynb #66f3ad16
 _RARE = 30  # disagreeing shots; with more, the normal interval holds
@@ -189,7 +194,7 @@ def _from_shots(counts: Counts, terms: Sequence[_Term], readout: Any) -> Measure
     shots = _shots(counts)
     _refuse_unmeasured([t for t in terms if not shots.numbers[shots.measuring(t)].sum() > 0])
     by_qubit = detectors_by_qubit(counts, readout, [term.qubits for term in terms])
-    effects, sources, runs = read_readout(list(by_qubit.values()))
+    effects, sources, runs = readout_detectors(list(by_qubit.values()))
     detectors = list(map(_detector, by_qubit, effects))
     value, residuals = 0.0, np.zeros(len(shots.numbers))
     steps, joint = [0.0], np.zeros((2, len(shots.numbers)))

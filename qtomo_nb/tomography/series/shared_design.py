@@ -67,11 +67,11 @@ def _can_lend(fit: Any, counts: Counts, reference: Counts | None) -> bool:
 # %% ../../../nbs/tomography/series/shared_design.ipynb #f33b2d88
 def _with_counts(design: Design, source: Counts) -> Design:
     counts = source if source.parts is None else replace(source, parts=None)
-    law = choose_noise(counts, design.solver)
+    noise_model = choose_noise(counts, design.solver)
     totals = counts.values.sum(axis=1)
     if counts.shots is not None or counts.scale.total is not None or totals.min() < totals.max():
-        check_totals(counts, design.model, law)
-    return Design(counts, law, design.solver, design.missing, design.ideal, source)
+        check_totals(counts, design.model, noise_model)
+    return Design(counts, noise_model, design.solver, design.missing, design.ideal, source)
 
 
 def _borrowed(lender: Fit[Any], counts: Counts, reference: Counts | None) -> Estimator:
