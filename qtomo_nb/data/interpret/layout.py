@@ -133,7 +133,7 @@ def find_column(table: Table, name: object, option: str) -> int:
     """The column that the user named in an option."""
     wanted, titles = cell_text(name), list(enumerate(table.header))
     found = [i for i, title in titles if title.strip() == wanted.strip()]
-    found = found or [i for i, title in titles if names.plain(title) == names.plain(wanted)]
+    found = found or [i for i, title in titles if names.plain_header(title) == names.plain(wanted)]
     if option != "columns= or value=":  # a role stands for its column
         found = found or Layout(table).candidates(wanted)[:1]
     if len(found) != 1:
@@ -152,7 +152,7 @@ def your_roles(table: Table, columns: Mapping[str, Any]) -> dict[str, Sequence[i
             listed = []
         elif isinstance(choice, str) and choice not in table.header:
             listed = choice.split(",")
-        group = names.outcome_columns(table.header).get(names.plain(str(choice)), {})
+        group = names.outcome_columns(table.header).get(names.plain_header(str(choice)), {})
         if role in VALUE_ROLES and len(group) > 1 and len(listed) == 1:  # a stem, such as n
             roles[role] = list(group)
         else:
