@@ -133,7 +133,9 @@ def find_column(table: Table, name: object, option: str) -> int:
     """The column that the user named in an option."""
     wanted, titles = cell_text(name), list(enumerate(table.header))
     found = [i for i, title in titles if title.strip() == wanted.strip()]
-    found = found or [i for i, title in titles if names.plain_header(title) == names.plain(wanted)]
+    found = found or [
+        i for i, title in titles if names.plain_header(title) == names.plain_header(wanted)
+    ]
     if option != "columns= or value=":  # a role stands for its column
         found = found or Layout(table).candidates(wanted)[:1]
     if len(found) != 1:
