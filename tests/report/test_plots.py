@@ -21,6 +21,7 @@ ARGUMENTS = {
     "plot_effect": (DETECTOR, "$\\b$"),
     "plot_assignment": (DETECTOR,),
     "plot_counter": (DETECTOR,),
+    "plot_depths": (qtomo.repeated_gate_tomography(qtomo.example("repeated_x90"), "x90"),),
 }
 
 
