@@ -213,3 +213,10 @@ def test_label_is_split(label, vocabulary, tokens):
 def test_label_is_refused(labels, vocabulary, cause):
     with pytest.raises(ValueError, match=cause):
         split_labels(counts_of(labels), "preparation", vocabulary)
+
+
+def test_a_label_with_braces_is_not_taken_for_a_dictionary(tmp_path):
+    labels = "a {{ 7 * 7 }}", "{0: 1}", "f({x})"
+    counts = qtomo.Counts(("0", "1"), None, labels, [(0, 0), (1, 0)], [[5, 6, 7], [9, 2, 4]])
+    counts.to_csv(tmp_path / "counts.csv")
+    assert qtomo.read_counts(tmp_path / "counts.csv") == counts

@@ -25,20 +25,25 @@ from .text import HEADER_SEARCH, check_size, is_comment
 from ...support.warnings_and_limits import progress_bar
 
 # %% ../../../nbs/data/formats/csv_tables.ipynb #04fbb14f
-def _mend_quotes(line: str) -> str:
+_DICTIONARY = r"\w+\((?:<.*>, )?\{[^{}]*\}\)|\{[^{}]*\}"
+
+
+def _mend_quotes(line: str, separator: str) -> str:
     if "#" in line and is_comment(line):  # a stray quote there must not swallow the next lines
         return line.replace('"', "")
-    return (
-        re.sub(r"\w+\((<.*>, )?\{[^{}]*\}\)|\{[^{}]*\}", r'"\g<0>"', line)
-        if "{" in line and '"' not in line
-        else line
-    )
+    if "{" not in line or '"' in line:
+        return line
+    cut = re.escape(separator)  # only a whole cell is a dictionary: a label may hold braces too
+    return re.sub(rf"((?:^|{cut}) *)({_DICTIONARY}) *(?={cut}|\s*$)", r'\1"\2"', line)
 
 
 def _rows(name: str, lines: Iterable[str], end: int, separator: str) -> Iterator[Row]:
     csv.field_size_limit(max(csv.field_size_limit(), 2**30))  # a cell may list a million shots
     reader = csv.reader(
-        map(_mend_quotes, lines), delimiter=separator, skipinitialspace=True, strict=True
+        (_mend_quotes(line, separator) for line in lines),
+        delimiter=separator,
+        skipinitialspace=True,
+        strict=True,
     )
     offset = end
     try:
